@@ -1,0 +1,1 @@
+"""Tune and benchmark routing metaheuristics."""

@@ -1,0 +1,1 @@
+"""Bundled, generated and derived instances, and their reference costs."""

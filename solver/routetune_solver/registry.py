@@ -1,0 +1,22 @@
+"""Algorithms by name. A module is imported on first use, since each brings its own heavy dependencies."""
+
+from importlib import import_module
+
+from routetune_solver.algorithm import Algorithm
+from routetune_solver.errors import InputError, suggest
+
+ALGORITHMS = {
+    "ga": "search.genetic:GA",
+    "ga-ls": "search.genetic:GA_LS",
+    "sa": "search.annealing:SA",
+    "rr": "search.ruin_recreate:RR",
+    "exact": "exact.partitioning:EXACT",
+    "milp": "exact.milp:MILP",
+}
+
+
+def get_algorithm(name: str) -> Algorithm:
+    if name not in ALGORITHMS:
+        raise InputError(f"There is no algorithm {name!r}. {suggest(name, ALGORITHMS)}")
+    module, _, attribute = ALGORITHMS[name].partition(":")
+    return getattr(import_module(f"routetune_solver.{module}"), attribute)
