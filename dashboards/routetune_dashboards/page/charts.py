@@ -23,7 +23,8 @@ _AXIS = {
     "linecolor": "#b9c2cb",
     "showline": True,
     "zeroline": False,
-    "title": {"standoff": 10},
+    "title": {"standoff": 10, "font": {"size": 13}},
+    "tickfont": {"size": 12},
 }
 _LAYOUT = {
     "font": {"family": "system-ui, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif", "size": 13, "color": INK},

@@ -1,0 +1,140 @@
+"""The pictures of a plan: its routes on a map, its timeline, and each vehicle's floor."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from routetune_dashboards.floors import floors_drawing
+from routetune_dashboards.page import (
+    Block,
+    Chart,
+    Column,
+    Details,
+    Facts,
+    Grid,
+    Note,
+    Page,
+    Section,
+    Table,
+    format_number,
+    write_page,
+)
+from routetune_dashboards.route_charts import route_map, stop_name, timeline
+from routetune_solver.model import Instance, Plan, Route
+from routetune_solver.model.schedule import schedule
+
+_MOST_FLOORS_BESIDE_MAP = 6
+
+
+def write_plan_page(instance: Instance, plan: Plan, path: str | Path) -> Path:
+    """Write one self-contained page that shows `plan`, under the plan's own variant of `instance`."""
+    instance = instance.with_variant(plan.variant)
+    routes = _used_routes(plan)
+    tables: list[Block] = [_route_table(instance, routes), Details("Every stop", [_stop_table(instance, routes)])]
+    sections = [
+        Section("Routes and loading", plan_blocks(instance, plan)),
+        Section("Schedule", tables if routes else []),
+        Section("How it was found", [Facts(_origin(instance, plan), compact=True)]),
+    ]
+    warning = [] if plan.feasible or not routes else [Note("The routes below break a rule of the problem.", "bad")]
+    summary: list[Block] = [Facts(_figures(instance, plan)), *warning]
+    answer = _answer(instance, plan)
+    return write_page(Page(title=instance.name, kind="Plan", answer=answer, summary=summary, sections=sections), path)
+
+
+def plan_blocks(instance: Instance, plan: Plan) -> list[Block]:
+    """The pictures alone, for use inside a report."""
+    instance = instance.with_variant(plan.variant)
+    routes = _used_routes(plan)
+    route_picture = _map(instance, routes)
+    if not routes:
+        return [route_picture]
+    if not any(route.items for route in routes):
+        return [route_picture, timeline(instance, routes)]
+    floors = floors_drawing(instance, routes)
+    if isinstance(route_picture, Chart) and len(routes) <= _MOST_FLOORS_BESIDE_MAP:
+        return [Grid([route_picture, floors]), timeline(instance, routes)]
+    return [route_picture, floors, timeline(instance, routes)]
+
+
+def settings_text(params: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {format_number(value)}" for name, value in params.items())
+
+
+def _used_routes(plan: Plan) -> list[Route]:
+    return [route for route in plan.routes if route.customers]
+
+
+def _map(instance: Instance, routes: list[Route]) -> Block:
+    if any(node.x is None or node.y is None for node in instance.nodes):
+        return Note("There is no map, because the instance does not give every stop's coordinates.", "plain")
+    return route_map(instance, routes)
+
+
+def _answer(instance: Instance, plan: Plan) -> str:
+    if not plan.feasible:
+        return (
+            f"No feasible plan was found: {plan.reason.rstrip('.')}." if plan.reason else "No feasible plan was found."
+        )
+    vehicles, customers = len(_used_routes(plan)), instance.customer_count
+    return (
+        f"{vehicles} {'vehicle serves' if vehicles == 1 else 'vehicles serve'} {customers} "
+        f"{'customer' if customers == 1 else 'customers'} in a total time of {format_number(plan.objective, '.2f')}."
+        + (" This is proven optimal." if plan.optimal else "")
+    )
+
+
+def _figures(instance: Instance, plan: Plan) -> dict[str, str]:
+    figures = {
+        "Total time": format_number(plan.objective, ".2f"),
+        "Vehicles used": f"{len(_used_routes(plan))} of {instance.fleet.vehicles}",
+        "Customers": str(instance.customer_count),
+        "Items": str(sum(len(node.items) for node in instance.nodes)),
+    }
+    return figures if plan.lower_bound is None else figures | {"Lower bound": format_number(plan.lower_bound, ".2f")}
+
+
+def _origin(instance: Instance, plan: Plan) -> dict[str, str]:
+    rules = [
+        "every vehicle is used" if instance.fleet.use_all else f"at most {instance.fleet.vehicles} vehicles",
+        "items may be turned" if instance.loading.rotation else "no rotation",
+        "last in, first out" if instance.loading.lifo else "any unloading order",
+        f"{instance.travel.model} travel times",
+    ]
+    facts = {
+        "Rules": "; ".join(rules),
+        "Algorithm": plan.algorithm,
+        "Parameters": settings_text(plan.params) or None,
+        "Seed": plan.seed,
+        "Evaluations": plan.evaluations,
+        "Runtime (s)": plan.runtime,
+    }
+    return {name: format_number(value) for name, value in facts.items() if value is not None}
+
+
+def _route_table(instance: Instance, routes: list[Route]) -> Table:
+    fleet = instance.fleet
+    rows = []
+    for number, route in enumerate(routes, 1):
+        nodes = [instance.nodes[customer] for customer in route.customers]
+        area = sum(item.width * item.length for node in nodes for item in node.items)
+        rows.append(
+            [
+                number,
+                " → ".join(instance.nodes[customer].name or str(customer) for customer in route.customers),
+                route.return_time - instance.start_time,
+                sum(node.demand for node in nodes),
+                100 * area / (fleet.width * fleet.length) if area else None,
+            ]
+        )
+    weight = f"Weight (of {format_number(fleet.capacity)})"
+    return Table("Vehicles", ["Vehicle", "Stops", Column("Time", ".2f"), weight, Column("Floor used (%)", ".0f")], rows)
+
+
+def _stop_table(instance: Instance, routes: list[Route]) -> Table:
+    rows = [
+        [number, order, stop_name(instance, visit.node), visit.arrival, visit.departure if visit.node else None]
+        for number, route in enumerate(routes, 1)
+        for order, visit in enumerate(schedule(instance, route.customers), 1)
+    ]
+    return Table("Stops", ["Vehicle", "Order", "Stop", Column("Arrival", ".2f"), Column("Departure", ".2f")], rows)
