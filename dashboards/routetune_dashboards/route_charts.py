@@ -41,7 +41,7 @@ def route_map(instance: Instance, routes: Sequence[Route]) -> Chart:
         traces,
         x="x coordinate",
         y="y coordinate",
-        caption="The square is the depot, and an arrow shows each route's first leg. Drag to zoom; double-click to reset.",
+        caption="The square is the depot; an arrow marks each route's first leg. Drag to zoom, double-click to reset.",
         layout={"yaxis": {"scaleanchor": "x"}, "showlegend": 0 < len(routes) <= len(PALETTE)},
         height=520 if instance.customer_count > 10 else 420,
     )

@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from typing import Any
 
 from openpyxl import Workbook
@@ -11,6 +12,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from routetune_dashboards.page.tables import Table, format_number, is_number
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_BETWEEN_HYPHENS = re.compile("(?<=-)(?=-)")
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {
@@ -74,7 +76,7 @@ def to_latex(table: Table) -> str:
         return " & ".join(texts) + r" \\"
 
     def entry(text: str, bold: bool = False) -> str:
-        escaped = text.replace("--", "-\0-").translate(_LATEX).replace("\0", "{}")
+        escaped = "{}".join(part.translate(_LATEX) for part in _BETWEEN_HYPHENS.split(text))
         return rf"\textbf{{{escaped}}}" if bold else escaped
 
     body = [
