@@ -42,6 +42,8 @@ class Algorithm:
     """Compiles or loads whatever `search` needs, off the clock. Cheap from the second call on."""
     admit: Callable[[Instance], None] = _accept_any
     """Raises InputError for an instance of a size or variant that the algorithm cannot handle."""
+    version: int = 1
+    """Raised whenever a seeded run's result changes. Studies refuse to resume across versions."""
 
     def parameter(self, name: str) -> Parameter:
         known = {parameter.name: parameter for parameter in self.parameters}

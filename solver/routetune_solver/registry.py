@@ -5,6 +5,7 @@ from importlib import import_module
 from routetune_solver.algorithm import Algorithm
 from routetune_solver.errors import InputError, suggest
 
+DEFAULT_ALGORITHM = "rr"
 ALGORITHMS = {
     "ga": "search.genetic:GA",
     "ga-ls": "search.genetic:GA_LS",

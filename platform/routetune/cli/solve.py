@@ -1,0 +1,157 @@
+"""`routetune solve` and `routetune check`."""
+
+import json
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from routetune_solver.errors import InputError
+
+if TYPE_CHECKING:
+    from routetune_solver.model import Instance, Plan
+
+commands = typer.Typer()
+
+InstanceArgument = Annotated[str, typer.Argument(metavar="INSTANCE", help="An instance file or a bundled name.")]
+_MOST_ROUTES_SHOWN = 30
+
+
+@commands.command()
+def solve(
+    source: InstanceArgument,
+    algorithm: Annotated[str | None, typer.Option(help="ga, ga-ls, sa, rr, exact or milp.  [default: rr]")] = None,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same plan, unless time is limited.")] = 1,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop after this long.")] = None,
+    max_evaluations: Annotated[int | None, typer.Option(metavar="N", help="Stop after so many evaluations.")] = None,
+    settings: Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set a parameter.")] = None,
+    params: Annotated[Path | None, typer.Option(metavar="FILE", help="Use a study's result.json.")] = None,
+    rotation: Annotated[bool | None, typer.Option(help="Items may be turned by 90 degrees.")] = None,
+    lifo: Annotated[bool | None, typer.Option(help="No later customer's item may block the door.")] = None,
+    fifo: Annotated[bool | None, typer.Option(help="Vehicles change pace at the end of a period.")] = None,
+    at_most: Annotated[bool | None, typer.Option(help="Vehicles may stay unused.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="PLAN.json", help="Write the plan.")] = None,
+    html: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the routes and floors on a page.")] = None,
+    sheet: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write a row per stop.")] = None,
+) -> None:
+    """Solve one instance. Exits with 1 if no feasible plan is found."""
+    from routetune_solver.instances.bundled import load_instance
+    from routetune_solver.model import Variant
+    from routetune_solver.registry import DEFAULT_ALGORITHM
+    from routetune_solver.solve import solve as solve_instance
+
+    instance = load_instance(source)
+    check_outputs([out, html, sheet], inputs=[Path(source), params])
+    tuned_algorithm, tuned = _read_result(params) if params else (None, {})
+    plan = solve_instance(
+        instance,
+        algorithm or tuned_algorithm or DEFAULT_ALGORITHM,
+        params=tuned | dict(map(_parse_setting, settings or [])),
+        seed=seed,
+        time_limit=time_limit,
+        max_evaluations=max_evaluations,
+        variant=Variant(rotation=rotation, lifo=lifo, fifo=fifo, at_most=at_most),
+    )
+    _write_outputs(instance, plan, out, html, sheet)
+    if not plan.feasible:
+        print(f"No feasible plan for {instance.name}: {plan.reason}")
+        raise typer.Exit(1)
+    print("\n".join(_summary(instance, plan)))
+
+
+@commands.command()
+def check(source: InstanceArgument, plan_file: Annotated[Path, typer.Argument(metavar="PLAN")]) -> None:
+    """Check a plan against an instance, under the plan's variant. Exits with 1 if it breaks a rule."""
+    from routetune_solver.formats.plan_file import read_plan
+
+    from routetune_solver.instances.bundled import load_instance
+    from routetune_solver.model.check import check_plan
+
+    instance, plan = load_instance(source), read_plan(plan_file)
+    if violations := check_plan(instance, plan):
+        print(f"The plan is not valid for {instance.name}{_variant_text(plan)}:", *violations, sep="\n  ")
+        raise typer.Exit(1)
+    print(f"The plan is feasible for {instance.name}{_variant_text(plan)}. Objective: {plan.objective:.6f}")
+
+
+def check_outputs(outputs: list[Path | None], *, inputs: list[Path | None]) -> None:
+    """Refuse, before the work is done, a path that cannot be written or would overwrite another of these files."""
+    taken = {path.resolve() for path in inputs if path and path.exists()}
+    for path in filter(None, outputs):
+        target = path.resolve()
+        existing = next(place for place in (target, *target.parents) if os.path.lexists(place))
+        if target in taken:
+            raise InputError(f"{path}: this command already reads or writes that file. Choose another name.")
+        if existing.is_dir() == (existing == target) or not os.access(existing, os.W_OK):
+            raise InputError(f"{path}: cannot write a file there. Name a file in a folder that you may write to.")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        taken.add(target)
+
+
+def _read_result(path: Path) -> tuple[str | None, dict[str, Any]]:
+    from routetune_solver.formats.text import read_text
+
+    from routetune_solver.registry import ALGORITHMS
+
+    try:
+        result = json.loads(read_text(path))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}.") from None
+    if not isinstance(result, dict) or not isinstance(result.get("best_params"), dict):
+        raise InputError(f"{path}: there is no `best_params` object. Give the result.json of a finished study.")
+    algorithm = result.get("algorithm")
+    return algorithm if isinstance(algorithm, str) and algorithm in ALGORITHMS else None, result["best_params"]
+
+
+def _parse_setting(setting: str) -> tuple[str, object]:
+    key, equals, text = (part.strip() for part in setting.partition("="))
+    if not equals:
+        raise InputError(f"--set takes KEY=VALUE, not {setting!r}.")
+    for number in (int, float):
+        try:
+            return key, number(text)
+        except ValueError:
+            continue
+    return key, {"true": True, "false": False}.get(text.lower(), text)
+
+
+def _write_outputs(instance: "Instance", plan: "Plan", out: Path | None, html: Path | None, sheet: Path | None) -> None:
+    if out:
+        from routetune_solver.formats.plan_file import write_plan
+
+        write_plan(plan, out)
+    if html:
+        from routetune_dashboards.plan_page import write_plan_page
+
+        write_plan_page(instance, plan, html)
+    if sheet and plan.feasible:
+        from routetune_solver.formats.route_sheet import write_route_sheet
+
+        write_route_sheet(instance, plan, sheet)
+
+
+def _variant_text(plan: "Plan") -> str:
+    rules = [rule if value else f"no {rule}" for rule, value in plan.variant.overrides().items()]
+    return f" (variant: {', '.join(rules)})" if rules else ""
+
+
+def _summary(instance: "Instance", plan: "Plan") -> list[str]:
+    from routetune_solver.instances.references import reference_for
+
+    lines = [
+        f"{instance.name}{_variant_text(plan)}: objective {plan.objective:.2f}{', proven optimal' * bool(plan.optimal)}"
+        f" with {len(plan.routes)} of {instance.fleet.vehicles} vehicles",
+        f"{plan.algorithm}, seed {plan.seed}: {plan.evaluations:,} evaluations in {plan.runtime:.2f} s",
+    ]
+    if plan.lower_bound is not None and not plan.optimal:
+        lines.append(f"Not proven optimal. Lower bound: {plan.lower_bound:.2f}")
+    reference = reference_for(instance.with_variant(plan.variant))
+    if reference and reference.cost and plan.objective is not None:
+        gap = round(100 * (plan.objective / reference.cost - 1), 2) + 0.0
+        lines.append(f"Gap: {gap:.2f}% to {reference.cost:.2f} ({reference.kind})")
+    for number, route in enumerate(plan.routes[:_MOST_ROUTES_SHOWN], 1):
+        lines.append(f"  Route {number}: 0-{'-'.join(map(str, route.customers))}-0, back at {route.return_time:.2f}")
+    if len(plan.routes) > _MOST_ROUTES_SHOWN:
+        lines.append(f"  and {len(plan.routes) - _MOST_ROUTES_SHOWN} more routes; --out writes them all")
+    return lines
