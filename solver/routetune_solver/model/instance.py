@@ -16,6 +16,7 @@ EPS = 1e-9
 class Item:
     width: float
     length: float
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -85,10 +86,16 @@ class Instance:
     start_time: float = 0.0
     source: dict[str, str | float] = field(default_factory=dict)
     """Where the instance came from and how it was read. It never changes a result."""
+    origin: str | None = None
+    """The file that it was read from, for messages. It is not stored."""
 
     @property
     def customer_count(self) -> int:
         return len(self.nodes) - 1
+
+    def stop_name(self, node: int) -> str:
+        """The node's name, or else its number."""
+        return self.nodes[node].name or str(node)
 
     def with_variant(self, variant: Variant) -> "Instance":
         rules = variant.overrides()

@@ -1,9 +1,9 @@
 """A plan: routes with every item's position, and how it was found."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from routetune_solver.model.instance import Variant
+from routetune_solver.model.instance import Instance, Variant
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,8 @@ class Route:
     customers: tuple[int, ...]
     return_time: float
     items: tuple[Placement, ...] = ()
+    names: tuple[str, ...] = ()
+    """The customers' names, for people to read. Empty if the instance has none."""
 
 
 class TracePoint(NamedTuple):
@@ -50,3 +52,10 @@ class Plan:
     optimal: bool | None = None
     lower_bound: float | None = None
     trace: tuple[TracePoint, ...] = ()
+
+    def with_names(self, instance: Instance) -> "Plan":
+        """A copy whose routes carry the instance's stop names, if it has any."""
+        if not any(node.name for node in instance.nodes[1:]):
+            return self
+        named = (replace(route, names=tuple(map(instance.stop_name, route.customers))) for route in self.routes)
+        return replace(self, routes=tuple(named))

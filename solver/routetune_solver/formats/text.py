@@ -1,0 +1,106 @@
+"""The one place that opens and decodes input files."""
+
+import codecs
+import re
+import stat
+from pathlib import Path
+
+from routetune_solver.errors import InputError, located, nearest, quoted
+from routetune_solver.model import limits
+
+# UTF-32 comes first, as its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+ZIP_START = b"PK\x03\x04"
+_OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"
+_UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xd8-\xdb][\x80-\xbf]")
+# Other code pages, read as Windows-1252, give whole words of accents, or signs and rare letters inside words.
+_NOT_WESTERN = re.compile(
+    r"[À-ÿ]{4}|(?<![A-Za-zÀ-ÿ])[À-ÿ]{3}(?![A-Za-zÀ-ÿ])|[£¥³¹¼¾¿¯ˆ‡ƒ‚][A-Za-zÀ-ÿ]{2}|[A-Za-zÀ-ÿ]{2}[£¥³¹¼¾¿Ÿˆ‡ƒ‚]|[a-z]Ž"
+)
+_SAVE_AS_UTF8 = "Save it as UTF-8, or name its encoding (`instances import --encoding cp1256`)."
+
+
+def read_text(path: str | Path, *, encoding: str | None = None, limit: int = limits.FILE_BYTES) -> str:
+    """The file's text, with every kind of line end as "\\n". `limit` is in bytes."""
+    content = read_bytes(path, limit=limit)
+    with located(path):
+        return decode(content, encoding)
+
+
+def read_bytes(path: str | Path, *, limit: int = limits.FILE_BYTES) -> bytes:
+    file = Path(path)
+    with located(path):
+        try:
+            status = file.stat()
+            if not stat.S_ISREG(status.st_mode):
+                raise InputError(f"it is a {'folder' if file.is_dir() else 'device or pipe'}. Name a file.")
+            content = file.read_bytes() if status.st_size <= limit else b""
+        except FileNotFoundError:
+            raise InputError(f"there is no such file. {_similar_file(file)}") from None
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:
+            raise InputError(f"it cannot be read: {getattr(error, 'strerror', error)}.") from None
+        limits.check_count(status.st_size, limit, "bytes", "Is it the right file?")
+    return content
+
+
+def _similar_file(file: Path) -> str:
+    try:
+        match = nearest(file.name, (other.name for other in file.parent.iterdir()), cutoff=0.8)
+    except OSError:
+        match = None
+    return f"Did you mean {match!r}?" if match else "Check the path."
+
+
+def decode(content: bytes, encoding: str | None = None) -> str:
+    """A byte-order mark decides; then `encoding`; then UTF-16 by its zero bytes, UTF-8 and Windows-1252 in turn."""
+    if content.startswith((ZIP_START, _OLD_OFFICE_START)):
+        raise InputError("it is a workbook or an archive, not text. `instances import` reads CSV and unencrypted xlsx.")
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    known = marked or encoding or _unmarked_utf16(content)
+    try:
+        text = content.decode(known or "utf-8")
+    except LookupError:
+        raise InputError(f"{quoted(known)} is not a known encoding. Try utf-8, cp1250, cp1252 or cp1256.") from None
+    except UnicodeError as error:
+        position = getattr(error, "start", 0)
+        if known or _UTF8_LETTER.search(content, 0, position):
+            line = content.count(b"\n", 0, position) + 1
+            problem = f"line {line} is not valid {known or 'utf-8'}: the file is cut off, or mixes encodings."
+            raise InputError(f"{problem} Save it again as UTF-8.") from None
+        text = _western_text(content)
+    if "\0" in text:
+        raise InputError("it holds zero bytes, so it is damaged or not text. Save it again as UTF-8 text.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")  # Ctrl-Z ends files from DOS.
+    if not text or text.isspace():
+        raise InputError("the file is empty.")
+    return text
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
+    if max(even, odd) * 8 <= len(content[:2000]):
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _western_text(content: bytes) -> str:
+    """A file does not say which code page it is in, so Windows-1252 is accepted only if it reads as Western text."""
+    text = content.decode("cp1252", errors="replace")
+    if doubt := re.search("\ufffd", text) or _NOT_WESTERN.search(text):
+        line = text.count("\n", 0, doubt.start()) + 1
+        sample = text[max(0, doubt.start() - 8) : doubt.end() + 8]
+        raise InputError(
+            f"its encoding is not UTF-8, and line {line} ({quoted(sample)}) does not look like the Western code page. "
+            + _SAVE_AS_UTF8
+        )
+    return text
