@@ -75,6 +75,8 @@ class Chart:
     caption: str = ""
     layout: Mapping[str, Any] = field(default_factory=dict)
     height: int = 360
+    min_width: int = 0
+    """In a narrower window the chart scrolls sideways."""
 
     def to_json(self) -> str:
         """The figure, safe to stand inside a script element."""

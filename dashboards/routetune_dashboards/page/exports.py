@@ -1,6 +1,5 @@
 """A table as CSV, as an Excel workbook and as LaTeX. In each, text stays text."""
 
-import csv
 import io
 import math
 import re
@@ -10,8 +9,8 @@ from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
 from routetune_dashboards.page.tables import Table, format_number, is_number
+from routetune_solver.formats.writing import csv_text
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _BETWEEN_HYPHENS = re.compile("(?<=-)(?=-)")
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
@@ -49,12 +48,7 @@ def _values(table: Table) -> list[list[Any]]:
 
 def to_csv(table: Table) -> str:
     """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        [f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value for value in row]
-        for row in _values(table)
-    )
-    return text.getvalue()
+    return csv_text(_values(table))
 
 
 def to_xlsx(table: Table) -> bytes:

@@ -1,7 +1,6 @@
 """Turn a page into one HTML file, with its style, its script and Plotly inside."""
 
 import base64
-import os
 import re
 from functools import cache
 from importlib.resources import files
@@ -14,6 +13,7 @@ from markupsafe import Markup
 from routetune_dashboards.page.blocks import Page
 from routetune_dashboards.page.exports import to_csv, to_latex, to_xlsx
 from routetune_dashboards.page.tables import Table, format_number, is_number
+from routetune_solver.formats.writing import write_text
 
 
 class Download(NamedTuple):
@@ -24,16 +24,8 @@ class Download(NamedTuple):
 
 def write_page(page: Page, path: str | Path) -> Path:
     """Write the page. A failure leaves an earlier file at `path` as it was."""
-    target = Path(path)
-    text = render("page.html", page=page, plotly=_plotly_script())
-    target.parent.mkdir(parents=True, exist_ok=True)
-    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
-    try:
-        draft.write_text(text, encoding="utf-8", errors="replace")
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
-    return target
+    write_text(path, render("page.html", page=page, plotly=_plotly_script()))
+    return Path(path)
 
 
 def render(template: str, **values: object) -> Markup:

@@ -1,0 +1,83 @@
+"""What each parameter does to the gap."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from routetune_dashboards.page import GREY, Chart, colour, format_number
+from routetune_dashboards.study.data import Json
+from routetune_dashboards.study.run_charts import log_axis
+from routetune_dashboards.study.search_charts import ESTIMATE, gap_axis, landmarks
+
+
+def importance(shares: Mapping[str, float]) -> Chart:
+    names = sorted(shares, key=lambda name: -shares[name])
+    percents = [100 * shares[name] for name in names]
+    return _bars(
+        "Importance",
+        {"x": percents, "y": names, "text": [f"{value:.0f}%" for value in percents], "marker": {"color": colour(0)}},
+        x="Share of the effect on the gap (%)",
+        y="Parameter",
+        caption="Over the whole searched space, as read from a model fitted to the search's runs.",
+    )
+
+
+def ablation(steps: Sequence[Json]) -> Chart:
+    gaps = [step["gap"] for step in steps]
+    labels = ["default", *(_change(step) for step in steps[1:])]
+    fills = [GREY] + [colour(0)] * (len(steps) - 1)
+    return _bars(
+        "Ablation",
+        {"x": gaps, "y": labels, "text": [format_number(gap, ".2f") for gap in gaps], "marker": {"color": fills}},
+        x="Mean gap (%)",
+        y="Change",
+        caption="From the default to the winner. Each bar keeps the changes above it, and was measured by runs.",
+    )
+
+
+def _change(step: Json) -> str:
+    if step["value"] is None:
+        return "\n".join(textwrap.wrap(textwrap.shorten(step["changed"], 56, placeholder=" …"), 28))
+    return f"{step['changed']}\n= {format_number(step['value'])}"
+
+
+def _bars(title: str, bars: dict[str, Any], *, x: str, y: str, caption: str) -> Chart:
+    trace = bars | {"type": "bar", "orientation": "h", "hoverinfo": "skip", "textangle": 0, "cliponaxis": False}
+    layout = {"yaxis": {"type": "category", "autorange": "reversed", "ticksuffix": " "}, "bargap": 0.35}
+    return Chart(title, [trace], x=x, y=y, caption=caption, layout=layout, height=110 + 40 * len(bars["y"]))
+
+
+def parameter_slice(name: str, dimension: Json, result: Json, configs: Sequence[Json]) -> Chart:
+    """The gap against one parameter, for the configurations in which it is active."""
+    active = [row for row in configs if name in row["values"]]
+    choices = dimension.get("choices")
+
+    def place(row: Json) -> float:
+        return choices.index(row["values"][name]) if choices else row["values"][name]
+
+    dots = {
+        # Choices are spread sideways, so that their dots do not hide one another.
+        "x": [place(row) + (0.5 * (at * 0.618 % 1 - 0.5) if choices else 0) for at, row in enumerate(active)],
+        "y": [row["gap"] for row in active],
+        "hovertext": [row["config"] for row in active],
+        "hoverinfo": "y+text" if choices else "x+y+text",
+        "mode": "markers",
+        "showlegend": False,
+        "marker": {
+            "color": colour(0),
+            "opacity": 0.5,
+            "size": [round(min(4 + row["runs"] ** 0.5, 12)) for row in active],
+        },
+    }
+    gaps, hidden = gap_axis(result, configs)
+    layout = {"xaxis": _value_axis(dimension), "yaxis": gaps, "margin": {"t": 40}}
+    traces = [dots, *landmarks(result, active, place)]
+    return Chart(name, traces, x=name, y=ESTIMATE, caption=hidden, layout=layout, height=290)
+
+
+def _value_axis(dimension: Json) -> dict[str, Any]:
+    choices = dimension.get("choices")
+    if choices:
+        labels = [format_number(choice) for choice in choices]
+        return {"tickvals": range(len(choices)), "ticktext": labels, "range": [-0.5, len(choices) - 0.5]}
+    return log_axis([dimension["low"], dimension["high"]]) | {"exponentformat": "SI"} if dimension["log"] else {}

@@ -1,0 +1,48 @@
+"""A Taguchi study's report."""
+
+from routetune_dashboards.page import Block, Column, Section, Table, Text
+from routetune_dashboards.study.answer import against_default, head_to_head_blocks
+from routetune_dashboards.study.data import Json, StudyData
+from routetune_dashboards.study.run_tables import standings_so_far
+from routetune_dashboards.study.search_charts import runs_so_far
+from routetune_dashboards.taguchi_page import anova_blocks, array_table, effect_blocks
+
+_WINNER = "Best levels"
+_TUNED_IN_THE_PAPER = ("ga", "ga-ls", "sa")
+
+
+def summary(study: StudyData, result: Json) -> list[Block]:
+    return against_default(result, _WINNER)
+
+
+def sections(study: StudyData) -> list[Section]:
+    result = study.result
+    if result is None:
+        return [Section("So far", [runs_so_far(study.runs), standings_so_far(study.runs)])]
+    analysis = result["analysis"]
+    response = Text("The response of a run is 1 + gap / 100, and each instance and seed is one replicate.")
+    marked_as = "The paper's level" if result["algorithm"] in _TUNED_IN_THE_PAPER else "Default"
+    effects = effect_blocks(analysis, marked=result["default_params"], marked_as=marked_as)
+    return [
+        Section("Main effects", [response, *effects]),
+        Section("Analysis of variance", anova_blocks(analysis)),
+        Section("Confirmation", [_confirmation(result), *head_to_head_blocks(study, result["test"], _WINNER)]),
+        Section("The array", [_array(result)]),
+    ]
+
+
+def _confirmation(result: Json) -> Table:
+    found = result["confirmation"]
+    rows = [
+        ["S/N (dB)", found["predicted_sn"], found["observed_sn"]],
+        ["Mean gap (%)", found["predicted_gap"], found["observed_gap"]],
+    ]
+    caption = "The best levels, run with fresh seeds. A large miss means that factors interact, or that noise is high."
+    columns = ["Measure", Column("Predicted", ".3f"), Column("Observed", ".3f")]
+    return Table("Predicted and observed", columns, rows, caption=caption)
+
+
+def _array(result: Json) -> Table:
+    columns = {Column("Mean gap (%)", ".2f"): "mean_gap", Column("Mean time (s)", ".3f"): "mean_runtime"}
+    more = {column: [row[key] for row in result["rows"]] for column, key in columns.items()}
+    return array_table(result["analysis"], title=result["array"], more=more)

@@ -1,0 +1,26 @@
+"""Hand a study's record to the dashboards."""
+
+from pathlib import Path
+
+from routetune.workspace.folder import DEFAULT_WORKSPACE
+from routetune.workspace.record import read_study
+from routetune_dashboards.study import StudyData, write_study_report
+
+
+def write_report(name: str, *, workspace: str | Path = DEFAULT_WORKSPACE) -> Path:
+    """Build the study's self-contained report.html from its ledger, finished or not, and return its path."""
+    record = read_study(name, workspace)
+    study = StudyData(
+        name=record.name,
+        kind=record.kind,
+        description=record.ledger.header["description"],
+        definition=record.definition,
+        source=record.source,
+        environment=record.environment,
+        planned=record.planned,
+        runs=record.runs,
+        traces=record.traces,
+        plans=record.best_plans(),
+        result=record.result,
+    )
+    return write_study_report(study, record.folder / "report.html")
