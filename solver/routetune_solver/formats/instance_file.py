@@ -1,6 +1,7 @@
 """Instance files of every format, told apart by content."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from routetune_solver.errors import InputError, located
@@ -8,6 +9,8 @@ from routetune_solver.formats.instance_json import instance_from_json, instance_
 from routetune_solver.formats.json_text import json_text, parse_json
 from routetune_solver.formats.text import read_text
 from routetune_solver.formats.two_l_cvrp import is_2l_cvrp, parse_2l_cvrp
+from routetune_solver.formats.vrplib_file import parse_vrplib
+from routetune_solver.formats.vrplib_text import is_vrplib
 from routetune_solver.formats.writing import write_text
 from routetune_solver.model import Instance
 from routetune_solver.model.validation import validate_for_any_variant
@@ -15,23 +18,35 @@ from routetune_solver.model.validation import validate_for_any_variant
 __all__ = ["instance_from_json", "instance_to_json", "read_instance", "write_instance"]
 
 
-def read_instance(path: str | Path) -> Instance:
-    """Read a routetune JSON, 2L-CVRP or VRPLIB file. Raises InputError for any fault that no variant mends."""
+def read_instance(path: str | Path, *, rounding: str | None = None) -> Instance:
+    """Read a routetune JSON, 2L-CVRP or VRPLIB file. Raises InputError for any fault that no variant mends.
+
+    `rounding` (nearest, up, down or none) replaces the rule that a VRPLIB file's EDGE_WEIGHT_TYPE implies.
+    """
     file, text = Path(path), read_text(path)
-    if re.match(r"\s*[{\[]", text):
+    is_json = re.match(r"\s*[{\[]", text)
+    if rounding and (is_json or not is_vrplib(text)):
+        raise InputError(f"{path}: rounding applies to VRPLIB files only. Leave it out.")
+    if is_json:
         with located(path):
             data = parse_json(text)
         del text  # It is as large as the matrix.
         return instance_from_json(data, origin=str(path), default_name=file.stem)
     with located(path):
-        if is_2l_cvrp(text):
-            instance = parse_2l_cvrp(text, file)
-        else:
-            raise InputError(
-                "it is not a routetune JSON, 2L-CVRP or VRPLIB instance. For tables, use `routetune instances import`."
-            )
+        instance = _parse_published(text, file, rounding)
     validate_for_any_variant(instance)
-    return instance
+    # A published cost holds only while the content is the published one.
+    return replace(instance, source=instance.source | {"content_hash": instance.content_hash})
+
+
+def _parse_published(text: str, file: Path, rounding: str | None) -> Instance:
+    if is_2l_cvrp(text):
+        return parse_2l_cvrp(text, file)
+    if is_vrplib(text):
+        return parse_vrplib(text, file, rounding)
+    if re.search(r"READY\s+TIME", text[:2000]):
+        raise InputError("it is a Solomon file with time windows, which routetune does not model. Use a CVRP file.")
+    raise InputError("it is not a routetune JSON, 2L-CVRP or VRPLIB instance. For tables, use `instances import`.")
 
 
 def write_instance(instance: Instance, path: str | Path) -> None:

@@ -33,7 +33,7 @@ class NodeKeys(Keys):
     y: float | None = None
     demand: Amount = Field(0, description="The weight to deliver.")
     service: Amount = Field(0, description="The time spent at a customer.")
-    items: list[ItemKeys] = []
+    items: list[ItemKeys] = Field([])
 
 
 class FleetKeys(Keys):

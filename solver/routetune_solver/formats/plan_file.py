@@ -27,9 +27,9 @@ class PlacementKeys(Keys):
 
 class RouteKeys(Keys):
     customers: list[Whole]
-    names: list[str] = []
+    names: list[str] = Field([])
     return_time: float
-    items: list[PlacementKeys] = []
+    items: list[PlacementKeys] = Field([])
 
 
 class VariantKeys(Keys):
@@ -44,17 +44,17 @@ class PlanKeys(Keys):
     instance: str = ""
     feasible: bool
     objective: float | None = None
-    routes: list[RouteKeys] = []
+    routes: list[RouteKeys] = Field([])
     variant: VariantKeys = Field(default_factory=VariantKeys)
     reason: str | None = None
     algorithm: str | None = None
-    params: dict[str, Any] = {}
+    params: dict[str, Any] = Field({})
     seed: Whole | None = None
     runtime: float | None = None
     evaluations: Whole | None = None
     optimal: bool | None = None
     lower_bound: float | None = None
-    trace: list[Annotated[list[float], Field(min_length=3, max_length=3)]] = []
+    trace: list[Annotated[list[float], Field(min_length=3, max_length=3)]] = Field([])
 
 
 def read_plan(path: str | Path) -> Plan:

@@ -1,0 +1,63 @@
+"""A plan as a table for drivers and loaders."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from routetune_solver.errors import InputError
+from routetune_solver.formats.writing import csv_text, write_text
+from routetune_solver.model import Instance, Placement, Plan, Route
+from routetune_solver.model.schedule import Visit, schedule
+
+CLOCK = "minutes after midnight"
+"""The `source["time"]` of an instance whose times were given as clock times."""
+
+_VISIT_COLUMNS = ("vehicle", "sequence", "node", "stop", "arrival", "departure", "weight")
+_ITEM_COLUMNS = ("item", "item_name", "x", "y", "width", "length", "rotated")
+
+
+def write_route_sheet(instance: Instance, plan: Plan, path: str | Path) -> None:
+    """A CSV row per item in driving order, and one for each visit without items, the depot's included."""
+    if not plan.feasible:
+        raise InputError(f"{path}: there is no feasible plan to write a route sheet for.")
+    instance = instance.with_variant(plan.variant)
+    used = (route for route in plan.routes if route.customers)
+    rows = [row for vehicle, route in enumerate(used, 1) for row in _route_rows(instance, route, vehicle)]
+    # Without the byte-order mark, Excel reads the names in the local code page.
+    write_text(path, "\ufeff" + csv_text([_VISIT_COLUMNS + _ITEM_COLUMNS, *rows]))
+
+
+def _route_rows(instance: Instance, route: Route, vehicle: int) -> Iterator[list[object]]:
+    items = defaultdict(list)
+    for placement in sorted(route.items, key=lambda placement: placement.item):
+        items[placement.customer].append(_item_cells(instance, placement))
+    visits = [Visit(0, instance.start_time, instance.start_time), *schedule(instance, route.customers)]
+    for sequence, visit in enumerate(visits):
+        node = instance.nodes[visit.node]
+        name = instance.stop_name(visit.node) if visit.node else node.name or "depot"
+        arrival = _time(instance, visit.arrival) if sequence else ""
+        departure = _time(instance, visit.departure) if sequence < len(visits) - 1 else ""
+        weight: object = _tidy(node.demand) if visit.node else ""
+        for cells in items[visit.node] or [[""] * len(_ITEM_COLUMNS)]:
+            yield [vehicle, sequence, visit.node, name, arrival, departure, weight, *cells]
+            weight = ""  # Once per stop, so that the column can be summed.
+
+
+def _item_cells(instance: Instance, placement: Placement) -> list[object]:
+    item = instance.nodes[placement.customer].items[placement.item]
+    sizes = (item.length, item.width) if placement.rotated else (item.width, item.length)
+    numbers = map(_tidy, (placement.x, placement.y, *sizes))
+    return [placement.item, item.name or "", *numbers, "yes" if placement.rotated else "no"]
+
+
+def _time(instance: Instance, time: float) -> str | float:
+    if instance.source.get("time") != CLOCK:
+        return _tidy(time)
+    minutes, seconds = divmod(round(time * 60), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+
+
+def _tidy(value: float) -> float:
+    """2.4 for 2.4000000000000004, and 7 for 7.0."""
+    rounded = round(float(value), 9)
+    return int(rounded) if rounded.is_integer() else rounded
