@@ -1,28 +1,49 @@
 """The `routetune` command. Command modules import heavy libraries inside their functions, to keep `--help` quick."""
 
+import signal
 import sys
 from importlib import import_module
 from importlib.util import find_spec
+from types import FrameType
+from typing import Annotated
 
 import typer
 
+from routetune.errors import StudyError
 from routetune_solver.errors import InputError
 
-app = typer.Typer(
-    help="Tune and benchmark routing metaheuristics.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-for _module in ("studies", "report", "reproduce", "solve", "instances", "taguchi"):
+for _module in ("studies", "report", "reproduce", "solve", "export", "instances", "taguchi"):
     if find_spec(f"{__name__}.{_module}"):
         app.add_typer(import_module(f"{__name__}.{_module}").commands)
 
 
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"routetune {version('routetune')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Tune and benchmark routing metaheuristics."""
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    raise KeyboardInterrupt
+
+
 def main() -> None:
+    # SIGINT too, which a shell switches off for the jobs that it starts in the background.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _interrupt)
     try:
-        app()
-    except InputError as error:
+        app(prog_name="routetune")
+    except (InputError, StudyError) as error:
         print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(2 if isinstance(error, InputError) else 1)

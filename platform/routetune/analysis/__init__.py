@@ -1,0 +1,1 @@
+"""Statistics. The instance, not the seed, is the unit of every test."""

@@ -1,0 +1,112 @@
+"""The commands that run studies and look after a workspace."""
+
+import shlex
+import signal
+import sys
+from datetime import timedelta
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from routetune.workspace.folder import DEFAULT_WORKSPACE
+
+commands = typer.Typer()
+
+Workspace = Annotated[Path, typer.Option(metavar="DIR", help="The folder that holds studies and their MLflow store.")]
+TrackingUri = Annotated[str | None, typer.Option(metavar="URI", help="An MLflow server or database to log to instead.")]
+HERE = Path(DEFAULT_WORKSPACE)
+
+
+@commands.command()
+def run(
+    study: Annotated[str, typer.Argument(help="A study file, or the name of a bundled study such as demo.")],
+    workspace: Workspace = HERE,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Runs at a time. By default, one per core.")] = None,
+    address: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="An existing Ray cluster.")] = None,
+    tracking_uri: TrackingUri = None,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Start afresh, keeping the old study as NAME.1.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Validate, try one run and estimate the time.")] = False,
+) -> None:
+    """Run a study, or resume it."""
+    if dry_run:
+        from routetune.dry_run import estimate_study
+
+        found = estimate_study(study, workspace=workspace, workers=workers, address=address, fresh=fresh)
+        outcome = "found nothing feasible" if found.objective is None else f"gave {found.objective:g}"
+        print(f"The study is valid. One run on {found.instance} took {found.run_seconds:.3g} s and {outcome}.")
+        total = timedelta(seconds=round(found.seconds))
+        print(f"Estimated time for about {found.runs} runs like it, {found.workers} at a time: {total} (h:mm:ss).")
+        return
+
+    from routetune.running import run_study
+
+    try:
+        result = run_study(
+            study, workspace=workspace, workers=workers, address=address, tracking_uri=tracking_uri, fresh=fresh
+        )
+    except KeyboardInterrupt:
+        how = "repeat the command without --fresh" if fresh else "repeat the same command"
+        print(f"\nStopped. Every finished run is kept. To resume, {how}.", file=sys.stderr)
+        raise
+    print(f"\n{result.summary()}\n")
+    print(f"Results: {workspace / result.folder.name} (report.html, runs.csv, result.json)")
+    if not tracking_uri:
+        print("Browse every run: routetune ui" + f" --workspace {shlex.quote(str(workspace))}" * (workspace != HERE))
+
+
+@commands.command()
+def ui(workspace: Workspace = HERE, port: Annotated[int, typer.Option(metavar="P")] = 5000) -> None:
+    """Serve the MLflow UI for a workspace, on this machine only."""
+    from routetune.tracking.ui import serve_ui
+
+    signal.signal(signal.SIGHUP, signal.getsignal(signal.SIGTERM))
+    print("Starting MLflow ...", file=sys.stderr)
+    try:
+        with serve_ui(workspace=workspace, port=port) as server:
+            for name, url in reversed((server.studies or {"MLflow": server.url}).items()):
+                print(f"{name}: {url}", flush=True)
+            print("Press Ctrl-C to stop.", file=sys.stderr)
+            server.wait()
+    except KeyboardInterrupt:
+        pass  # That is how a server is meant to end.
+
+
+@commands.command()
+def status(workspace: Workspace = HERE) -> None:
+    """List a workspace's studies and their progress."""
+    from routetune.maintenance import study_status
+    from routetune.summary import text_table
+
+    studies = study_status(workspace=workspace)
+    rows = [[s.name, s.kind, s.state, f"{s.runs}/{s.planned}", s.failed] for s in studies]
+    print(
+        text_table(["Study", "Kind", "State", "Runs", "Failed"], rows) if rows else f"There is no study in {workspace}."
+    )
+    for unreadable in (study for study in studies if study.state == "unreadable"):
+        print(unreadable.note, file=sys.stderr)
+
+
+@commands.command()
+def sync(
+    names: Annotated[list[str] | None, typer.Argument(help="By default, every study.")] = None,
+    workspace: Workspace = HERE,
+    tracking_uri: TrackingUri = None,
+) -> None:
+    """Rebuild the MLflow store and the studies' files from their ledgers."""
+    from routetune import maintenance
+
+    for name in maintenance.sync(names or (), workspace=workspace, tracking_uri=tracking_uri):
+        print(f"{name}: up to date")
+
+
+@commands.command()
+def init(
+    file: Annotated[Path, typer.Argument(help="The study file to write.")] = Path("study.toml"),
+    kind: Annotated[str, typer.Option(help="tune, taguchi, benchmark or own-solver.")] = "tune",
+) -> None:
+    """Write a commented study file to start from."""
+    from routetune.study.bundled import init_study
+
+    init_study(file, kind=kind)
+    print(f"Wrote {file}. Edit it, then: routetune run {shlex.quote(str(file))}")

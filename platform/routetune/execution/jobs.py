@@ -1,0 +1,73 @@
+"""What the driver sends to workers. Workers import this, so it stays light."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import NamedTuple
+
+import routetune_solver
+from routetune_solver.parameters import Params
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solver:
+    """One of a built-in `algorithm`, a `command` and a `function`. A run is ended after `timeout` seconds."""
+
+    algorithm: str | None = None
+    command: tuple[str, ...] = ()
+    function: str | None = None
+    timeout: float
+    switches: dict[str, str] = field(default_factory=dict)
+    """Every parameter of a command, and the text that `{params}` puts before its value."""
+
+    @property
+    def label(self) -> str:
+        return self.algorithm or self.function or Path(self.command[0]).name
+
+
+class PackedFile(NamedTuple):
+    content: bytes
+    executable: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setup:
+    """All that the runs of a study share.
+
+    On the driver's machine, own solvers work in `folder`. On a cluster that is None, and they work in a temporary
+    folder that holds `files`.
+    """
+
+    solvers: tuple[Solver, ...]
+    evaluations: int | None
+    seconds: float | None
+    variant: dict[str, bool]
+    retries: int
+    build: str
+    folder: str | None = None
+    files: dict[str, PackedFile] = field(default_factory=dict)
+    environment: dict[str, str] = field(default_factory=dict)
+    import_paths: tuple[str, ...] = ()
+
+
+class Job(NamedTuple):
+    solver: int
+    params: Params
+    instance: str
+    seed: int
+    keep_trace: bool
+
+
+class NodeError(Exception):
+    """This node cannot make the study's runs at all."""
+
+
+@cache
+def build() -> str:
+    """The version and a hash of the solver's code. Nodes that differ in it would give different results."""
+    code = hashlib.sha256()
+    for path in sorted(Path(routetune_solver.__file__).parent.rglob("*.py")):
+        code.update(path.read_bytes())
+    return f"{version('routetune')} (solver code {code.hexdigest()[:8]})"

@@ -1,0 +1,1 @@
+"""Strategies ask for runs and read results. They know nothing of Ray or MLflow."""

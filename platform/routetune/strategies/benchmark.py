@@ -1,0 +1,91 @@
+"""`kind = "benchmark"`: every contender on every instance with the same seeds."""
+
+from statistics import fmean
+from typing import Any
+
+from routetune.analysis.comparison import friedman, mean_ranks, pairwise
+from routetune.runs import Config
+from routetune.strategies.scores import describe_difference, instance_means, mean_runtime
+from routetune.strategies.session import Scored, Session
+from routetune.study.definition import Study
+
+
+def planned_runs(study: Study) -> int:
+    return len(study.contenders) * len(study.instances) * study.repeats
+
+
+def run_benchmark(session: Session) -> dict[str, Any]:
+    study = session.study
+    runs = _make_runs(session)
+    means = instance_means(runs)
+    gaps = {contender.name: list(means[contender.name].values()) for contender in study.contenders}
+    ranks = mean_ranks(gaps)
+    order = sorted(study.contenders, key=lambda contender: (ranks[contender.name], fmean(gaps[contender.name])))
+    rows = [_summary(study, contender, runs) | {"mean_rank": ranks[contender.name]} for contender in order]
+    pairs = pairwise({contender.name: gaps[contender.name] for contender in order})
+    return {
+        "algorithm": rows[0]["algorithm"],
+        "best_config": order[0].name,
+        "best_params": order[0].params,
+        "headline": _headline(rows[0], pairs),
+        "stopped": "Every contender has run on every instance and seed.",
+        "contenders": rows,
+        "friedman": friedman(gaps),
+        "pairwise": pairs,
+        "gaps": {instance: {name: means[name][instance] for name in gaps} for instance in study.instances},
+    }
+
+
+def _make_runs(session: Session) -> list[Scored]:
+    study = session.study
+    for instance in study.instances:
+        for contender in study.contenders:
+            session.submit_grid("benchmark", [contender], session.pairs("benchmark", [instance], study.repeats))
+    runs: list[Scored] = []
+    totals: dict[str, tuple[float, int]] = {}
+    for _ in study.instances:
+        batch = session.collect_as_reference(study.repeats)
+        batch += [session.collect() for _ in range(study.repeats * (len(study.contenders) - 1))]
+        runs += batch
+        for run in batch:
+            if run.gap is not None:
+                total, count = totals.get(run.request.config.name, (0.0, 0))
+                totals[run.request.config.name] = total + run.gap, count + 1
+        if totals:
+            session.watcher.best_gap(min(total / count for total, count in totals.values()))
+    session.require_a_result()
+    return runs
+
+
+def _summary(study: Study, contender: Config, runs: list[Scored]) -> dict[str, Any]:
+    own = [run for run in runs if run.request.config.name == contender.name]
+    gaps = [run.gap for run in own if run.gap is not None]
+    return {
+        "config": contender.name,
+        "algorithm": study.solvers[contender.solver].algorithm,
+        "params": contender.params,
+        "runs": len(own),
+        "infeasible": sum(run.result.status == "infeasible" for run in own),
+        "failed": sum(run.result.status == "failed" for run in own),
+        "mean_gap": fmean(gaps) if gaps else None,
+        "best_gap": min(gaps, default=None),
+        "mean_runtime": mean_runtime(own, contender.name),
+    }
+
+
+def _headline(winner: dict[str, Any], pairs: list[dict[str, Any]]) -> str:
+    if winner["mean_gap"] is None:
+        return "No contender found a feasible result."
+    if not pairs:
+        return f"{winner['config']} has a mean gap of {winner['mean_gap']:.2f}%."
+    runner_up = pairs[0]
+    standing = {
+        "better": "It beats",
+        "worse": "By mean gap it loses to",
+        "no real difference": "There is no real difference from",
+        "undecided": "It is undecided whether it beats",
+    }[runner_up["verdict"]]
+    return (
+        f"{winner['config']} ranks first, with a mean gap of {winner['mean_gap']:.2f}%. "
+        f"{standing} the runner-up, {runner_up['b']} (gain {describe_difference(runner_up, 'p_holm')})."
+    )

@@ -1,0 +1,89 @@
+"""A Gaussian process over the parameter space, which lets similar configurations share their evidence."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import cho_solve
+from scipy.optimize import minimize
+from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
+
+from routetune.strategies.proposals import representatives
+from routetune.strategies.standings import Floats, Standings
+from routetune.study.space import Space
+from routetune_solver.parameters import Params
+
+POINT_LIMIT = 300
+LEARNING_STEPS = 25
+
+
+class Surrogate:
+    """Predicts a score: the gap behind the champion, in units of `scale`, and logarithmic once far behind.
+
+    The logarithm keeps terrible configurations from drowning out the small differences between good ones.
+    `shape` holds the kernel's parameters. With `learn` they are fitted, which is slow, starting from the given ones.
+    """
+
+    def __init__(
+        self,
+        space: Space,
+        points: Floats,
+        standings: Standings,
+        shape: list[float] | None = None,
+        *,
+        learn: bool = True,
+    ) -> None:
+        self._space = space
+        measured = np.flatnonzero(standings.runs)
+        self._origin = standings.gaps[standings.champion]
+        behind = standings.gaps - self._origin
+        self._scale = max(3 * standings.noise, float(np.quantile(behind[measured], 0.25)))
+        observed = np.where(behind > 0, np.log1p(np.abs(behind) / self._scale), behind / self._scale)
+        self.noise = max(standings.noise / self._scale, 1e-3)
+        variances = self.noise**2 / np.maximum(standings.runs, 1e-12)
+
+        most_run = np.argsort(-standings.runs[measured], kind="stable").tolist()
+        used = measured[representatives(most_run, len(measured), POINT_LIMIT)]
+        self._level = float(observed[used].mean())
+        self._process = _fit(points[used], observed[used] - self._level, variances[used], shape, learn)
+        self.shape: list[float] = self._process.kernel_.theta.tolist()
+
+        # Each configuration's own runs, combined with what the others predict for it.
+        expected, spread = self._predict(points)
+        uncertainty = spread**2
+        precisions = np.diag(cho_solve((self._process.L_, True), np.eye(len(used))))
+        expected[used] = observed[used] - self._process.alpha_ / precisions
+        uncertainty[used] = np.maximum(1 / precisions - variances[used], 1e-12)
+        trust = uncertainty / (uncertainty + variances)
+        self.scores: Floats = expected + trust * (observed - expected)
+        self.errors: Floats = np.sqrt(trust * variances)
+
+    def predict(self, configurations: Sequence[Params]) -> tuple[Floats, Floats]:
+        """Scores and their standard deviations."""
+        return self._predict(np.array([self._space.encode(values) for values in configurations]))
+
+    def as_gap(self, score: float) -> float:
+        return float(self._origin + self._scale * (np.expm1(score) if score > 0 else score))
+
+    def _predict(self, points: Floats) -> tuple[Floats, Floats]:
+        with warnings.catch_warnings(action="ignore"):
+            mean, spread = self._process.predict(points, return_std=True)
+        return mean + self._level, spread
+
+
+def _fit(
+    points: Floats, scores: Floats, variances: Floats, shape: list[float] | None, learn: bool
+) -> GaussianProcessRegressor:
+    smooth = ConstantKernel(1.0, (1e-3, 30)) * Matern(np.ones(points.shape[1]), (0.05, 30), nu=2.5)
+    kernel = smooth + WhiteKernel(1e-2, (1e-4, 1))
+    if shape:
+        kernel = kernel.clone_with_theta(np.array(shape))
+    process = GaussianProcessRegressor(kernel, alpha=variances, optimizer=_learn_shape if learn else None)
+    with warnings.catch_warnings(action="ignore"):  # A length at its bound only says that a parameter has no effect.
+        return process.fit(points, scores)
+
+
+def _learn_shape(misfit: object, start: Floats, bounds: Floats) -> tuple[Floats, float]:
+    found = minimize(misfit, start, method="L-BFGS-B", jac=True, bounds=bounds, options={"maxfun": LEARNING_STEPS})
+    return found.x, found.fun

@@ -1,0 +1,1 @@
+"""Study files: their schema, their parameter spaces, and the checked `Study` made from them."""

@@ -1,0 +1,145 @@
+"""A study, checked and with everything that it names loaded."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from routetune.execution.jobs import Solver
+from routetune.runs import Config, Reference
+from routetune.study.schema import StudyKeys
+from routetune.study.space import Space
+from routetune_solver.model import Instance, Variant
+from routetune_solver.parameters import Params, Value
+
+DEFAULT = "default"
+
+
+@dataclass(frozen=True)
+class StudyInstance:
+    """`problem` is the loaded instance, without the study's variant. Own solvers are given only `path`."""
+
+    path: Path
+    content_hash: str
+    problem: Instance | None = None
+    reference: Reference | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    keys: StudyKeys
+    origin: str
+    """The study's file, for messages."""
+    source: str
+    folder: Path
+    """What the study's paths are relative to."""
+    solvers: tuple[Solver, ...]
+    solver_versions: dict[str, str]
+    files: tuple[str, ...]
+    """The own solvers' files, relative to `folder`."""
+    maximize: bool
+    variant: Variant
+    instances: dict[str, StudyInstance]
+    train: tuple[str, ...]
+    test: tuple[str, ...]
+    given_references: dict[str, float]
+    space: Space = field(default_factory=Space)
+    """In a Taguchi study, the levels as choices."""
+    starts: tuple[Params, ...] = ()
+    contenders: tuple[Config, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.keys.name
+
+    @property
+    def kind(self) -> str:
+        return self.keys.kind
+
+    @property
+    def seed(self) -> int:
+        return self.keys.seed
+
+    @property
+    def runs(self) -> int:
+        """The search budget, which only a tuning study has."""
+        return self.keys.budget.runs or 0 if self.kind == "tune" else 0
+
+    @property
+    def repeats(self) -> int:
+        return self.keys.repeats or (5 if self.kind == "tune" else 3)
+
+    @property
+    def weighs_runtime(self) -> bool:
+        return "runtime" in self.keys.objectives
+
+    @property
+    def strategy(self) -> str:
+        return self.keys.strategy or ("plain" if self.weighs_runtime else "race")
+
+    @property
+    def judged_on(self) -> tuple[str, ...]:
+        return self.test or self.train
+
+    @property
+    def levels(self) -> dict[str, list[Value]]:
+        return {dimension.name: list(dimension.choices) for dimension in self.space.dimensions}
+
+    @property
+    def default_values(self) -> Params:
+        return self.space.resolve({})
+
+    @property
+    def default(self) -> Config:
+        return self.contenders[0] if self.contenders else self.config(DEFAULT, self.default_values)
+
+    def config(self, name: str, values: Params) -> Config:
+        """The configuration with these tuned values. A built-in algorithm's inactive parameters keep their defaults."""
+        inactive = {d.name: d.default for d in self.space.dimensions} if self.solvers[0].algorithm else {}
+        return Config(name, dict(sorted((self.space.context | inactive | values).items())))
+
+    def parallelism(self, runs: int) -> int:
+        """Runs kept in flight under a budget of `runs`. A fortieth of it delays feedback too little to matter."""
+        return self.keys.parallelism or max(min(16, runs // 4), runs // 40, 1)
+
+    def describe(self) -> dict[str, Any]:
+        """All that decides the study's results, apart from `budget.runs`. It must not change on resuming."""
+        keys = self.keys
+        common = {
+            "kind": self.kind,
+            "algorithm": keys.algorithm,
+            "solvers": [{k: v for k, v in vars(solver).items() if v and k != "timeout"} for solver in self.solvers],
+            "solver_versions": self.solver_versions,
+            "maximize": self.maximize,
+            "seed": self.seed,
+            "repeats": self.repeats,
+            "budget": {"evaluations": keys.budget.evaluations, "seconds": keys.budget.seconds},
+            "variant": self.variant.overrides(),
+            "fixed": keys.fixed,
+            "default": self.default.params,
+            "train": self.train,
+            "test": self.test,
+            "instance_content": {name: instance.content_hash for name, instance in self.instances.items()},
+            "references": self.given_references,
+        }
+        return common | self._describe_kind()
+
+    def _describe_kind(self) -> dict[str, Any]:
+        keys = self.keys
+        if self.kind == "benchmark":
+            described = [vars(c) | {"algorithm": self.solvers[c.solver].algorithm} for c in self.contenders]
+            return {"contenders": described}
+        order = [dimension.name for dimension in self.space.dimensions]
+        if self.kind == "taguchi":
+            return {"levels": self.levels, "array": keys.array, "parameter_order": order}
+        return {
+            "space": {dimension.name: dimension.describe() for dimension in self.space.dimensions},
+            "parameter_order": order,
+            "forbidden": [rule.text for rule in self.space.forbidden],
+            "starts": self.starts,
+            "strategy": self.strategy,
+            "sampler": keys.sampler,
+            "objectives": sorted(keys.objectives),
+            "parallelism": keys.parallelism,
+            "ablation": keys.ablation,
+        }

@@ -1,0 +1,217 @@
+"""Reads a study and checks all that can be checked before anything starts."""
+
+import json
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from routetune.execution.jobs import Solver
+from routetune.runs import Config
+from routetune.strategies.kinds import smallest_budget
+from routetune.study import instance_keys, solver_keys, space_keys
+from routetune.study.bundled import find_study
+from routetune.study.definition import Study
+from routetune.study.irace import read_parameters
+from routetune.study.schema import KEYS_OF_KIND, DimensionKeys, SolverKeys, StudyKeys
+from routetune.study.space import Space
+from routetune.workspace.folder import check_name
+from routetune_solver.errors import InputError, located
+from routetune_solver.formats.keys import validated
+from routetune_solver.formats.text import read_text
+from routetune_solver.model import Variant
+from routetune_solver.model.validation import validate
+from routetune_solver.registry import get_algorithm
+
+LONGEST_FILE = 1_000_000
+
+
+def load_study(study: str | Path | Mapping[str, Any]) -> Study:
+    """From a file, a bundled name, or a mapping whose paths are relative to the working folder."""
+    if isinstance(study, Mapping):
+        origin, folder = "the study", Path.cwd()
+        try:
+            source = json.dumps(dict(study), indent=2, ensure_ascii=False, default=os.fspath)
+        except TypeError as error:
+            raise InputError(f"{origin}: it may hold only what a study file can: {error}.") from None
+        data = json.loads(source)
+    else:
+        path = find_study(study)
+        origin, folder, source = str(path), path.absolute().parent, read_text(path)
+        with located(origin):
+            data = _parse(source)
+    keys = validated(StudyKeys, data, origin)
+    with located(origin):
+        return _build(keys, origin, source, folder)
+
+
+def _parse(source: str) -> dict[str, Any]:
+    if len(source) > LONGEST_FILE:
+        raise InputError(f"a study file may have {LONGEST_FILE:,} characters, and this has {len(source):,}.")
+    try:
+        return tomllib.loads(source)
+    except RecursionError:
+        raise InputError("its brackets are nested too deeply.") from None
+    except ValueError as error:
+        hint = " In a path write / for \\, or use single quotes." if "\\" in source else ""
+        hint += ' Use straight quotes (") in place of curly ones.' if set(source) & set("“”") else ""
+        raise InputError(f"it is not valid TOML: {error}.{hint}") from None
+
+
+def _build(keys: StudyKeys, origin: str, source: str, folder: Path) -> Study:
+    _check_keys(keys)
+    keys, switches = _with_irace(keys, folder)
+    space, contenders = Space(), ()
+    if keys.kind == "benchmark":
+        choices = [_chosen(entry.algorithm, entry.solver, keys) for entry in keys.contenders]
+        solvers, contenders = _contenders(keys, choices)
+    else:
+        choices = [_chosen(None, None, keys)]
+        with located("algorithm"):
+            algorithm = get_algorithm(keys.algorithm) if keys.algorithm else None
+        space = (space_keys.tuning_space if keys.kind == "tune" else space_keys.level_space)(keys, algorithm)
+        parameters = [*(dimension.name for dimension in space.dimensions), *space.context]
+        solvers = (solver_keys.make_solver(choices[0], keys.budget, parameters, switches),)
+
+    own = [choice for choice in choices if isinstance(choice, SolverKeys)]
+    algorithms = {solver.algorithm: get_algorithm(solver.algorithm) for solver in solvers if solver.algorithm}
+    if len({choice.maximize for choice in own} | ({False} if algorithms else set())) > 1:
+        raise InputError("contenders: some maximise and some minimise, so they cannot be compared.")
+    variant = Variant(**keys.variant.model_dump())
+    if variant.overrides() and not algorithms:
+        raise InputError(
+            "variant: it applies to built-in algorithms only. Pass such rules to your solver under [fixed]."
+        )
+    files = sorted({name for choice in own for name in solver_keys.solver_files(choice, folder)})
+    versions = {name: str(algorithm.version) for name, algorithm in algorithms.items()}
+
+    study = Study(
+        keys=keys,
+        origin=origin,
+        source=source,
+        folder=folder,
+        solvers=solvers,
+        solver_versions=versions | {name: solver_keys.file_hash(folder / name) for name in files},
+        files=tuple(files),
+        maximize=any(choice.maximize for choice in own),
+        variant=variant,
+        space=space,
+        starts=space_keys.starting_values(keys, space),
+        contenders=contenders,
+        **_instances(keys, folder, variant, are_ours=bool(algorithms)),
+    )
+    _check_fit(study)
+    return replace(study, warnings=tuple(_warnings(study)))
+
+
+def _check_keys(keys: StudyKeys) -> None:
+    with located("name"):
+        check_name(keys.name)
+    for kind, names in KEYS_OF_KIND.items():
+        for name in sorted(keys.model_fields_set & set(names)) if kind != keys.kind else ():
+            raise InputError(f"{name}: this key belongs to kind = {kind!r}, not {keys.kind!r}. Remove it.")
+    if keys.kind == "benchmark":
+        if not keys.contenders:
+            raise InputError("contenders: a benchmark needs at least one [[contenders]] table.")
+        if not keys.instances.test and not keys.instances.train:
+            raise InputError("instances.test: a benchmark needs instances. List files, globs or bundled names.")
+    elif not keys.instances.train:
+        raise InputError("instances.train: the study needs training instances. List files, globs or bundled names.")
+    if keys.kind == "tune" and not keys.budget.runs:
+        raise InputError("budget.runs: a tuning study needs a number of solver runs, such as runs = 500.")
+    if sorted(keys.objectives) not in (["gap"], ["gap", "runtime"]):
+        raise InputError(f'objectives: it must be ["gap"] or ["gap", "runtime"], not {keys.objectives}.')
+    if len(keys.objectives) > 1 and (keys.strategy == "race" or keys.sampler == "cmaes"):
+        raise InputError(
+            'objectives: strategy = "race" and sampler = "cmaes" take one objective only. Remove that key.'
+        )
+
+
+def _with_irace(keys: StudyKeys, folder: Path) -> tuple[StudyKeys, dict[str, str]]:
+    """The keys with those of an irace file merged in, and its switches. The study's own keys win."""
+    if keys.irace_parameters is None:
+        return keys, {}
+    found = read_parameters(folder / keys.irace_parameters)
+    space = {}
+    for name, entry in found.space.items():
+        if name not in keys.fixed or name in keys.space:
+            own = keys.space[name].model_dump(exclude_unset=True) if name in keys.space else {}
+            space[name] = validated(DimensionKeys, entry | own, f"{keys.irace_parameters}, parameter {name}")
+    merged = {
+        "space": keys.space | space,
+        "fixed": found.fixed | keys.fixed,
+        "forbidden": keys.forbidden + found.forbidden,
+    }
+    return keys.model_copy(update=merged), found.switches
+
+
+def _chosen(algorithm: str | None, solver: SolverKeys | None, keys: StudyKeys) -> str | SolverKeys:
+    """A contender's own algorithm or solver, or else the study's."""
+    given = [choice for choice in (algorithm, solver) if choice] or [c for c in (keys.algorithm, keys.solver) if c]
+    if len(given) != 1:
+        whose = "each contender" if keys.kind == "benchmark" else "a study"
+        raise InputError(
+            f'algorithm: {whose} needs either an algorithm, such as algorithm = "sa", or a [solver] table.'
+        )
+    return given[0]
+
+
+def _contenders(keys: StudyKeys, choices: list[str | SolverKeys]) -> tuple[tuple[Solver, ...], tuple[Config, ...]]:
+    solvers: list[Solver] = []
+    configs: dict[str, Config] = {}
+    for number, (entry, choice) in enumerate(zip(keys.contenders, choices, strict=True), 1):
+        with located(f"contenders, entry {number}"):
+            params = keys.fixed | entry.params
+            params = get_algorithm(choice).complete(params) if isinstance(choice, str) else params
+            solvers.append(solver_keys.make_solver(choice, keys.budget, params, {}))
+            name = entry.name or solvers[-1].label
+            if name in configs:
+                raise InputError(f"the name {name!r} is taken. Give each contender a name of its own.")
+            configs[name] = Config(name, dict(sorted(params.items())), number - 1)
+    return tuple(solvers), tuple(configs.values())
+
+
+def _instances(keys: StudyKeys, folder: Path, variant: Variant, *, are_ours: bool) -> dict[str, Any]:
+    paths = {}
+    for role in ("train", "test"):
+        with located(f"instances.{role}"):
+            paths[role] = instance_keys.find_instances(getattr(keys.instances, role), folder, are_ours=are_ours)
+    everything = {path.resolve(): path for path in paths["train"] + paths["test"]}
+    names = instance_keys.name_instances(list(everything.values()))
+    with located("references"):
+        given = instance_keys.given_references(keys.references, folder, names)
+    instances = {
+        name: instance_keys.load_study_instance(everything[key], variant, given.get(name), is_ours=are_ours)
+        for key, name in names.items()
+    }
+    roles = {role: tuple(names[path.resolve()] for path in listed) for role, listed in paths.items()}
+    return {"instances": instances, "given_references": given, **roles}
+
+
+def _check_fit(study: Study) -> None:
+    """Whether the instances, the algorithms and the budget suit each other."""
+    for name, instance in study.instances.items():
+        if instance.problem:
+            problem = instance.problem.with_variant(study.variant)
+            with located(f"instance {name}"):
+                validate(problem)
+                for algorithm in {solver.algorithm for solver in study.solvers if solver.algorithm}:
+                    get_algorithm(algorithm).admit(problem)
+    needed = smallest_budget(study)
+    if needed > (study.keys.budget.runs or needed):
+        raise InputError(
+            f"budget.runs: the study needs at least {needed} runs, not {study.keys.budget.runs}. Raise it."
+        )
+
+
+def _warnings(study: Study) -> list[str]:
+    trained_on = {study.instances[name].content_hash for name in study.train}
+    in_both = [name for name in study.test if study.instances[name].content_hash in trained_on]
+    warnings = []
+    if in_both and study.kind != "benchmark":
+        warnings.append(f"{', '.join(in_both)}: in both train and test, so the test flatters the tuned setting.")
+    for name in sorted({name for solver in study.solvers for name in solver_keys.unused_parameters(solver)}):
+        warnings.append(f"the command has no {{{name}}}, so that parameter cannot affect it.")
+    return [f"{study.origin}: {warning}" for warning in warnings]

@@ -1,0 +1,155 @@
+"""The keys of a study file. The JSON Schema that ships with the package is made from these classes."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+
+LARGEST = 2**53
+
+
+def _scalar(value: Any) -> Any:
+    if not isinstance(value, str) and not (isinstance(value, int | float) and abs(value) <= LARGEST):
+        raise ValueError("it must be a finite number, a text, true or false")
+    return value
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+def _whole(value: Any) -> Any:
+    """TOML reads 1e5 as a real number."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Scalar = Annotated[Any, BeforeValidator(_scalar), WithJsonSchema({"type": ["number", "string", "boolean"]})]
+Number = Annotated[Scalar, WithJsonSchema({"type": "number"})]
+Texts = Annotated[list[str], BeforeValidator(_listed, json_schema_input_type=str | list[str])]
+Whole = Annotated[int, BeforeValidator(_whole)]
+Seconds = Annotated[float, Field(gt=0, le=1e6)]
+Setting = dict[str, Scalar]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class InstanceKeys(Table):
+    train: Texts = []
+    """Instances to tune on: paths or globs relative to the study file, or bundled names."""
+    test: Texts = []
+    """Instances to judge on."""
+
+
+class BudgetKeys(Table):
+    runs: Whole | None = Field(None, ge=1, le=10_000_000)
+    """Solver runs of the search phase. Raise it to extend a study."""
+    evaluations: Whole | None = Field(None, ge=1, le=LARGEST)
+    """Evaluations per run."""
+    seconds: Seconds | None = None
+    """Seconds per run."""
+    timeout: Seconds | None = None
+    """Seconds after which a run counts as hung. By default twice `seconds` plus a minute, or else an hour."""
+    retries: Whole = Field(1, ge=0, le=10)
+    """Further attempts at a run that fails."""
+
+
+class SolverKeys(Table):
+    command: list[str] = []
+    """A program and its arguments. The last line that it prints is the cost."""
+    function: str | None = Field(None, pattern=r"^[\w.]+:\w+$")
+    """`module:name`, called with (instance, seed, params)."""
+    timeout: Seconds | None = None
+    """Overrides `budget.timeout`."""
+    maximize: bool = False
+    """Whether a higher result is better."""
+    files: Texts = []
+    """Files or globs below the study's folder that the solver needs on every node."""
+
+
+class DimensionKeys(Table):
+    low: Number = None
+    high: Number = None
+    log: bool = False
+    integer: bool | None = None
+    """By default the algorithm's own type; for an own solver, whether `low` and `high` are written as integers."""
+    choices: list[Scalar] | None = None
+    default: Scalar = None
+    when: str | None = None
+    """A condition on other parameters, under which this one is active."""
+
+
+class VariantKeys(Table):
+    rotation: bool | None = None
+    lifo: bool | None = None
+    fifo: bool | None = None
+    at_most: bool | None = None
+
+
+class ContenderKeys(Table):
+    name: str | None = Field(None, min_length=1, max_length=100)
+    algorithm: str | None = None
+    solver: SolverKeys | None = None
+    params: Setting = {}
+
+
+class StudyKeys(Table):
+    """A routetune study."""
+
+    format: Literal["routetune-study/1"] = "routetune-study/1"
+    name: str
+    """Names the study's folder and its MLflow experiment."""
+    kind: Literal["tune", "taguchi", "benchmark"]
+    description: str = Field("", max_length=2000)
+    algorithm: str | None = None
+    solver: SolverKeys | None = None
+    seed: Whole = Field(1, ge=0, le=LARGEST)
+    repeats: Whole | None = Field(None, ge=1, le=100_000)
+    """Seeds per instance: 3 by default, and 5 in a tuning study's test."""
+    instances: InstanceKeys
+    references: Annotated[Any, WithJsonSchema({"type": ["string", "object"]})] = None
+    """A table of instance = cost, or a CSV or xlsx file with the columns instance and reference."""
+    variant: VariantKeys = VariantKeys()
+    budget: BudgetKeys = BudgetKeys()
+    fixed: Setting = {}
+    """Parameter values for every run."""
+    keep_plans: bool = False
+    """Store the plan of every run, not only each instance's best."""
+
+    space: dict[str, DimensionKeys] = {}
+    irace_parameters: str | None = None
+    """An irace `parameters.txt` to take the space from."""
+    forbidden: Texts = []
+    """Conditions that no configuration may meet."""
+    starts: list[Setting] = []
+    """Configurations to try first, after the default."""
+    strategy: Literal["race", "plain"] | None = None
+    """By default `race`, and `plain` with two objectives."""
+    sampler: Literal["tpe", "random", "qmc", "cmaes"] = "tpe"
+    objectives: list[Literal["gap", "runtime"]] = ["gap"]
+    parallelism: Whole | None = Field(None, ge=1, le=1_000_000)
+    """Search runs kept in flight."""
+    ablation: bool = True
+
+    levels: dict[str, list[Scalar]] = {}
+    array: str | None = None
+    """An orthogonal array's name. By default the smallest that fits."""
+
+    contenders: list[ContenderKeys] = []
+
+
+KEYS_OF_KIND: dict[str, tuple[str, ...]] = {
+    "tune": (
+        "space",
+        "irace_parameters",
+        "forbidden",
+        "starts",
+        "strategy",
+        "sampler",
+        "objectives",
+        "parallelism",
+        "ablation",
+    ),
+    "taguchi": ("levels", "array"),
+    "benchmark": ("contenders",),
+}

@@ -1,0 +1,1 @@
+"""Delivering a ledger to MLflow, and serving its UI."""

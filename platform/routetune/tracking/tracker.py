@@ -1,0 +1,84 @@
+"""The driver's side of tracking: it starts the courier process and hears from it."""
+
+import json
+import re
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+from routetune.tracking.store import redact
+from routetune_solver.errors import InputError
+
+STOP_SECONDS = 3
+
+
+@dataclass(frozen=True)
+class TrackingStatus:
+    backlog: int | None = None
+    experiment_id: str | None = None
+    error: str | None = None
+    done: bool = False
+
+
+def check_tracking_uri(uri: str | None) -> None:
+    if uri is not None and (uri.startswith("file:") or not re.match(r"[\w+-]+://.|databricks", uri)):
+        raise InputError(
+            f"MLflow cannot track to {redact(uri, uri)!r}. "
+            "Give a server, such as http://HOST:5000, or a database, such as sqlite:///runs.db."
+        )
+
+
+class Tracker:
+    """Delivers the ledger in `folder` for as long as it is open. A `uri` of None is the workspace's own store."""
+
+    def __init__(self, folder: Path, uri: str | None, *, recheck: bool = False) -> None:
+        self.status = TrackingStatus()
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "routetune.tracking.courier"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,  # MLflow's own messages can hold credentials.
+            text=True,
+            start_new_session=True,  # Ctrl-C must not catch it halfway through a run.
+        )
+        self._tell({"folder": str(folder), "uri": uri, "recheck": recheck})
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener.start()
+
+    def finish(self, on_wait: Callable[[TrackingStatus], None]) -> TrackingStatus:
+        """Wait until all is delivered, or the store has made no progress for a while."""
+        self._tell("finish")
+        while self._listener.is_alive():
+            on_wait(self.status)
+            self._listener.join(0.1)
+        return self.status
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
+        assert self._process.stdin
+        with suppress(OSError):
+            self._process.stdin.close()
+        try:
+            self._process.wait(STOP_SECONDS)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+
+    def _tell(self, message: object) -> None:
+        with suppress(OSError):
+            print(json.dumps(message), file=self._process.stdin, flush=True)
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        with self._process.stdout as reports:
+            for line in reports:
+                if line.endswith("\n"):
+                    self.status = TrackingStatus(**json.loads(line))

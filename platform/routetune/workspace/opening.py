@@ -1,0 +1,111 @@
+"""Opening a study's ledger: a new one, or the one to resume if the study is still the same."""
+
+import json
+import os
+import platform
+import uuid
+from collections.abc import Callable, Iterator
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from routetune.study.definition import Study
+from routetune.workspace.folder import set_aside, study_name
+from routetune.workspace.ledger import Json, Ledger
+from routetune_solver.errors import InputError
+
+LISTED_DIFFERENCES = 12
+_PACKAGES = ("routetune", "numpy", "numba", "scipy", "scikit-learn", "optuna", "ray", "mlflow")
+
+
+def open_ledger(
+    study: Study, folder: Path, *, fresh: bool, planned: Callable[[list[int]], int], announce: Callable[[str], None]
+) -> Ledger:
+    """`planned` estimates the number of runs from the stages' budgets."""
+    ledger = Ledger(folder)
+    earlier: dict[str, str] = {}
+    if ledger.runs and (fresh or ledger.abandoned):
+        kept = study_name(set_aside(folder))
+        earlier = ledger.header["set_aside"] | {ledger.header["id"]: kept}
+        announce(f"Starting afresh. The earlier study is kept as {kept!r}.")
+    elif ledger.runs:
+        require_same(study, ledger)
+        if study.runs > budgets(ledger)[-1]:
+            announce(f"Extending the study from {budgets(ledger)[-1]} to {study.runs} runs.")
+            ledger.append({"type": "stage", **_stage(study, planned([*budgets(ledger), study.runs]))})
+        elif not ledger.result:
+            announce(f"Resuming after {len(ledger.runs)} runs.")
+        return ledger
+    else:
+        earlier = ledger.header.get("set_aside", {})
+        ledger.path.unlink(missing_ok=True)  # Without a run it holds nothing to keep.
+    header = {
+        "id": uuid.uuid4().hex,
+        "description": study.keys.description,
+        "definition": study.describe(),
+        "environment": environment(),
+        "set_aside": earlier,
+    }
+    ledger = Ledger(folder)
+    ledger.begin(header, _stage(study, planned([study.runs])))
+    return ledger
+
+
+def budgets(ledger: Ledger) -> list[int]:
+    return [stage["runs"] for stage in ledger.stages]
+
+
+def _stage(study: Study, planned: int) -> Json:
+    return {"runs": study.runs, "planned": planned, "source": study.source}
+
+
+def require_same(study: Study, ledger: Ledger) -> None:
+    differences = list(_differences(ledger.definition, json.loads(json.dumps(study.describe())), ""))
+    if study.runs < budgets(ledger)[-1]:
+        differences.append(f"budget.runs: was {budgets(ledger)[-1]}, is now {study.runs}, and can only be raised")
+    if differences:
+        more = len(differences) - LISTED_DIFFERENCES
+        lines = differences[:LISTED_DIFFERENCES] + [f"and {more} more"] * (more > 0)
+        raise InputError(
+            f"{study.origin}: the study {study.name!r} in {ledger.folder.parent} was started differently:\n  "
+            + "\n  ".join(lines)
+            + "\nUndo the change to resume it. To start afresh and keep the old study, add --fresh or change `name`."
+        )
+
+
+def _differences(old: Any, new: Any, place: str) -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old | new:
+            yield from _differences(old.get(key), new.get(key), f"{place}.{key}" if place else key)
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for number, (before, after) in enumerate(zip(old, new, strict=True), 1):
+            yield from _differences(before, after, f"{place}[{number}]")
+    elif repr(old) != repr(new):  # 1 and 1.0 reach a command as different words.
+        yield f"{place}: was {_shown(old)}, is now {_shown(new)}"
+
+
+def _shown(value: Any) -> str:
+    text = "absent" if value is None else json.dumps(value, ensure_ascii=False)
+    return text if len(text) < 120 else f"{text[:116]} ..."
+
+
+def environment() -> Json:
+    return {
+        "started": datetime.now(UTC).isoformat(timespec="seconds"),
+        "versions": {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES},
+        "hardware": {
+            "system": f"{platform.system()} {platform.machine()}",
+            "processor": _processor(),
+            "cores": os.cpu_count(),
+            "memory_gb": round(psutil.virtual_memory().total / 2**30, 1),
+        },
+    }
+
+
+def _processor() -> str:
+    description = Path("/proc/cpuinfo")
+    lines = description.read_text().splitlines() if description.exists() else []
+    return next((line.partition(":")[2].strip() for line in lines if line.startswith("model name")), platform.machine())
