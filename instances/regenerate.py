@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from routetune_solver.formats.instance_file import write_instance
-
 from routetune_solver.instances.generate import generate_instance
 from routetune_solver.model import Instance
 

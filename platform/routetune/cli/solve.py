@@ -64,7 +64,6 @@ def solve(
 def check(source: InstanceArgument, plan_file: Annotated[Path, typer.Argument(metavar="PLAN")]) -> None:
     """Check a plan against an instance, under the plan's variant. Exits with 1 if it breaks a rule."""
     from routetune_solver.formats.plan_file import read_plan
-
     from routetune_solver.instances.bundled import load_instance
     from routetune_solver.model.check import check_plan
 
@@ -91,7 +90,6 @@ def check_outputs(outputs: list[Path | None], *, inputs: list[Path | None]) -> N
 
 def _read_result(path: Path) -> tuple[str | None, dict[str, Any]]:
     from routetune_solver.formats.text import read_text
-
     from routetune_solver.registry import ALGORITHMS
 
     try:

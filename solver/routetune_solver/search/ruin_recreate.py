@@ -1,0 +1,155 @@
+"""`rr`: ruin and recreate under annealing, with a packer that learns where effort pays."""
+
+import math
+from functools import cache, lru_cache
+
+import numpy as np
+
+from routetune_solver.algorithm import Algorithm, Budget, Outcome
+from routetune_solver.kernels.bounds import scaled_covers
+from routetune_solver.kernels.chance import new_generator
+from routetune_solver.kernels.compiling import prepare
+from routetune_solver.kernels.draft import new_draft
+from routetune_solver.kernels.load_memory import new_load_memory
+from routetune_solver.kernels.packing import rebuild_layout
+from routetune_solver.kernels.problem import problem_of
+from routetune_solver.kernels.progress import new_progress
+from routetune_solver.kernels.records import Floats, Ints, ints, new_record
+from routetune_solver.kernels.recreate import GREED, Inserter
+from routetune_solver.kernels.ruin_recreate import SETTINGS, STATE, RuinRecreate, improve
+from routetune_solver.model import EPS, Instance, Placement
+from routetune_solver.parameters import Parameter, Params
+from routetune_solver.search.common import not_found, placement, sample_instance
+from routetune_solver.search.slices import Slicer
+
+PARAMETERS = (
+    Parameter("start_temperature", 0.4, "At a round's start, in mean arcs.", (0, 1e6), (0.05, 2.0), log=True),
+    Parameter("end_temperature", 0.02, "At a round's end, in mean arcs.", (0, 1e6), (0.002, 0.1), log=True),
+    Parameter(
+        "round_factor",
+        200.0,
+        "A round of cooling lasts at most this many evaluations times the square of the number of customers.",
+        valid=(1e-3, 1e9),
+        tune=(10.0, 2000.0),
+        log=True,
+    ),
+    Parameter("mean_removed", 8.0, "About how many customers a ruin removes.", (1, 1e4), (3.0, 16.0)),
+    Parameter("longest_string", 10, "The most consecutive customers removed from a route.", (1, 10_000), (3, 20)),
+    Parameter("split_share", 0.5, "The share of strings that spare some stops in their middle.", (0, 1), (0.0, 1.0)),
+    Parameter("blink_rate", 0.03, "The chance of overlooking a better place.", (0, 0.9), (0.003, 0.2), log=True),
+    Parameter("packing_share", 0.5, "The share of the work that should go to packing.", (0.01, 0.99), (0.2, 0.9)),
+    Parameter("feasible_share", 0.6, "The share of solutions that should respect capacity.", (0.01, 1), (0.2, 0.95)),
+)
+_NEIGHBOURS = 100
+_MOST_LOADS = 1 << 20
+
+
+def default_evaluations(customers: int) -> int:
+    """Where a run ends that has no other limit."""
+    return min(4000 * customers, 400_000)
+
+
+@lru_cache(maxsize=4)
+def _tables(instance: Instance) -> tuple[Ints, Floats]:
+    """Each customer's nearest customers, itself first, and the covers that bound loads."""
+    problem = problem_of(instance)
+    count = min(_NEIGHBOURS, instance.customer_count)
+    neighbours = ints(len(instance.nodes), count)
+    for customer in range(1, len(instance.nodes)):
+        both_ways = problem.times[0, customer, 1:] + problem.times[0, 1:, customer]
+        both_ways[customer - 1] = -1.0
+        nearest = np.flatnonzero(both_ways <= np.partition(both_ways, count - 1)[count - 1])
+        neighbours[customer] = 1 + nearest[np.argsort(both_ways[nearest], kind="stable")[:count]]
+    return neighbours, scaled_covers(problem)
+
+
+def _new_search(instance: Instance, params: Params, seed: int, budget: Budget) -> RuinRecreate:
+    problem = problem_of(instance)
+    rules, (neighbours, covers) = problem.rules, _tables(instance)
+    evaluations = budget.evaluations or (None if budget.seconds else default_evaluations(int(rules.customers)))
+    expected = min(evaluations or math.inf, 1e5 * (budget.seconds or math.inf), _MOST_LOADS - 1)
+    draft = new_draft(problem)
+    draft.books.overload_price = draft.books.absence_price = 20 * rules.round_trip
+    # The first solution takes them from the end: the farthest first.
+    draft.absent[:] = 1 + np.argsort(problem.times[0, 0, 1:], kind="stable")
+    settings = {name: value for name, value in params.items() if name in (SETTINGS.names or ())}
+    round_length = min(float(params["round_factor"]) * int(rules.customers) ** 2 + 1000, 1e18)
+    greed = new_record(GREED, optimism=1.0, blink_rate=params["blink_rate"], blink_in=100)
+    return RuinRecreate(
+        problem=problem,
+        draft=draft,
+        memory=new_load_memory(problem, covers, 1 << int(expected).bit_length()),
+        inserter=Inserter(greed, np.zeros(len(problem.nodes)), new_generator(seed)),
+        neighbours=neighbours,
+        settings=new_record(SETTINGS, round_length=round_length, **settings),
+        state=new_record(STATE, unbuilt=rules.customers),
+        best_stops=ints(rules.vehicles, rules.customers),
+        best_counts=ints(rules.vehicles),
+        progress=new_progress(evaluations),
+    )
+
+
+def _layout(search: RuinRecreate, stops: Ints, witness: int) -> list[Placement]:
+    """Repeat the search that packed the witness, and keep the items of these customers."""
+    problem, memory = search.problem, search.memory
+    if problem.nodes["item_count"][stops].sum() <= problem.rules.sure_count:
+        return _grid_layout(search, stops)
+    entry, rng = memory.entries[witness], new_generator(0)
+    load, rng.state = memory.stops[entry.start : entry.start + entry.count], entry.seed
+    if not rebuild_layout(problem, memory.packer, load if problem.rules.lifo else np.sort(load), rng):
+        raise RuntimeError(f"The layout of route {stops.tolist()} could not be rebuilt.")
+    pieces = memory.packer.pieces[: memory.packer.floor.count]
+    pieces = pieces[np.isin(problem.items["customer"][pieces["number"]], stops)]
+    return [placement(problem, *piece) for piece in pieces[["number", "x", "y", "rotated"]].tolist()]
+
+
+def _grid_layout(search: RuinRecreate, stops: Ints) -> list[Placement]:
+    """Items of one size, in rows from the back wall, the last customer's first."""
+    problem, layout = search.problem, []
+    x = y = 0.0
+    for node in problem.nodes[stops[::-1]]:
+        for number in range(node.first_item, node.first_item + node.item_count):
+            width, length = float(problem.items["width"][number]), float(problem.items["length"][number])
+            if x + width > problem.rules.width + EPS:
+                x, y = 0.0, y + length
+            layout.append(placement(problem, number, x, y, False))
+            x += width
+    return layout
+
+
+def _outcome(search: RuinRecreate, slicer: Slicer) -> Outcome:
+    evaluations, absent = int(search.progress.status.evaluations), int(search.draft.books.absent)
+    if not slicer.trace:
+        obstacle = f"{absent} of the customers had no place on a vehicle" if absent else "a vehicle was still too heavy"
+        return not_found(evaluations, obstacle)
+    witnesses = search.draft.witnesses[search.problem.rules.vehicles :]
+    routes = [
+        (row[:count].tolist(), _layout(search, row[:count], witness))
+        for row, count, witness in zip(search.best_stops, search.best_counts, witnesses, strict=True)
+        if count
+    ]
+    return Outcome(routes=routes, evaluations=evaluations, trace=slicer.trace)
+
+
+def _search(instance: Instance, params: Params, seed: int, budget: Budget) -> Outcome:
+    slicer = Slicer(budget.seconds)
+    search = _new_search(instance, params, seed, budget)
+
+    def advance(steps: int) -> None:
+        search.state.time_share = slicer.elapsed() / slicer.limit
+        improve(search, steps)
+
+    slicer.run(search.progress, advance)
+    return _outcome(search, slicer)
+
+
+@cache
+def _warm_up() -> None:
+    arguments = sample_instance(), RR.complete({}), 0, Budget(evaluations=1)
+    search = _new_search(*arguments)
+    layout_arguments = search.problem, search.memory.packer, ints(1), search.inserter.rng
+    prepare("rr", (improve, (search, 0)), (rebuild_layout, layout_arguments))
+    _search(*arguments)
+
+
+RR = Algorithm(name="rr", parameters=PARAMETERS, search=_search, warm_up=_warm_up)
