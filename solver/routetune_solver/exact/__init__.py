@@ -1,0 +1,1 @@
+"""Methods that prove a plan optimal, or give a lower bound."""
