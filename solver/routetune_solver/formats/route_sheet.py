@@ -35,8 +35,8 @@ def _route_rows(instance: Instance, route: Route, vehicle: int) -> Iterator[list
     for sequence, visit in enumerate(visits):
         node = instance.nodes[visit.node]
         name = instance.stop_name(visit.node) if visit.node else node.name or "depot"
-        arrival = _time(instance, visit.arrival) if sequence else ""
-        departure = _time(instance, visit.departure) if sequence < len(visits) - 1 else ""
+        arrival = shown_time(instance, visit.arrival) if sequence else ""
+        departure = shown_time(instance, visit.departure) if sequence < len(visits) - 1 else ""
         weight: object = _tidy(node.demand) if visit.node else ""
         for cells in items[visit.node] or [[""] * len(_ITEM_COLUMNS)]:
             yield [vehicle, sequence, visit.node, name, arrival, departure, weight, *cells]
@@ -50,7 +50,8 @@ def _item_cells(instance: Instance, placement: Placement) -> list[object]:
     return [placement.item, item.name or "", *numbers, "yes" if placement.rotated else "no"]
 
 
-def _time(instance: Instance, time: float) -> str | float:
+def shown_time(instance: Instance, time: float) -> str | float:
+    """As HH:MM:SS if the instance was given in clock times."""
     if instance.source.get("time") != CLOCK:
         return _tidy(time)
     minutes, seconds = divmod(round(time * 60), 60)

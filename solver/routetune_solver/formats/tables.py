@@ -45,7 +45,7 @@ class Table:
         self.header_row = header[0]
         self.headings = [cell_text(cell) for cell in header[1]]
         """By position, with an empty text over a column without a name."""
-        self._sheet, self._aliases, self._decimal = sheet, aliases, decimal
+        self.sheet, self._aliases, self._decimal = sheet, aliases, decimal
         self._keys = [name_key(heading) for heading in self.headings]
         self._found: dict[str, list[int]] = {}
 
@@ -55,16 +55,16 @@ class Table:
 
     def __iter__(self) -> Iterator["Row"]:
         width = len(self.headings)
-        for number, cells in self._sheet.rows():
+        for number, cells in self.sheet.rows():
             if number <= self.header_row:
                 continue
             row = Row(self, number, cells)
-            if len(cells) > width and self._sheet.delimiter:
+            if len(cells) > width and self.sheet.delimiter:
                 raise row.fault(
                     f"it has {len(cells)} cells under {width} headings. Give each column a heading, and put quotes "
-                    f"round any name or decimal number that holds {self._sheet.delimiter!r}."
+                    f"round any name or decimal number that holds {self.sheet.delimiter!r}."
                 )
-            if len(cells) < width and self._sheet.cut_row(number, width):
+            if len(cells) < width and self.sheet.cut_row(number, width):
                 raise row.fault(f"the file ends after {len(cells)} of {width} cells. Is it cut off (truncated)?")
             yield row
 
@@ -110,15 +110,14 @@ class Table:
         """For a number like 1,250: the mark that the table's other numbers show, or else the delimiter's usual one."""
         if self._decimal:
             return self._decimal
-        usual = "," if self._sheet.delimiter == ";" else "."
+        usual = "," if self.sheet.delimiter == ";" else "."
         if len(self._marks_shown) == 1:
             return next(iter(self._marks_shown))
         return usual if usual in text and not self._marks_shown else None
 
     @cached_property
     def _marks_shown(self) -> set[str]:
-        rows = (cells for number, cells in self._sheet.rows() if number > self.header_row)
-        return marks_shown(islice((cell for cells in rows for cell in cells), 200_000))
+        return marks_shown(islice((cell for _, cells in self.sheet.rows() for cell in cells), 200_000))
 
 
 class Row(NamedTuple):
@@ -145,7 +144,10 @@ class Row(NamedTuple):
         return not self.table.has(column) or self.cell(column) == ""
 
     def is_number(self, column: str) -> bool:
-        cell = self.cell(column)
+        return self.is_number_at(self.table.position(column))
+
+    def is_number_at(self, position: int) -> bool:
+        cell = self.cell_at(position)
         return isinstance(cell, float) or bool(readings(cell))
 
     def text(self, column: str) -> str:
@@ -200,21 +202,21 @@ def find_table(
         raise InputError(f"the decimal mark is {quoted(decimal)}. It must be '.' or ','.")
     best: tuple[tuple[int, int, int], Table] | None = None
     for sheet in sheets:
-        rows = _first_rows(sheet, is_only_reading=len(sheets) == 1)
+        rows = first_rows(sheet, is_only_reading=len(sheets) == 1)
         for position, row in enumerate(rows):
             table = Table(sheet, row, aliases or {}, decimal)
             score = (sum(map(table.has, columns)), sum(map(table.has, hints)), _shape_score(rows[position:], sheet))
             if best is None or score > best[0]:
                 best = score, table
     if best is None:
-        _first_rows(sheets[0], is_only_reading=True)
+        first_rows(sheets[0], is_only_reading=True)
         raise InputError(f"{sheets[0].origin}: it holds no table. Give a header and rows under it.")
     for column in columns:
         best[1].position(column)
     return best[1]
 
 
-def _first_rows(sheet: Sheet, *, is_only_reading: bool) -> list[NumberedCells]:
+def first_rows(sheet: Sheet, *, is_only_reading: bool = False) -> list[NumberedCells]:
     rows: list[NumberedCells] = []
     try:
         rows.extend(islice(sheet.rows(), _ROWS_SEARCHED))
