@@ -28,7 +28,7 @@ class SolverProcess:
     def __init__(self, setup: Setup) -> None:
         self._connection, far_end = Pipe()
         watched, self._lifeline = os.pipe()
-        self._outputs = [tempfile.TemporaryFile("a+b") for _ in range(2)]  # noqa: SIM115  They live as long as it does.
+        self._outputs = [tempfile.TemporaryFile() for _ in range(2)]  # noqa: SIM115  They live as long as it does.
         self._instance_sizes: dict[str, int] = {}
         descriptors = (far_end.fileno(), watched)
         scratch = tempfile.mkdtemp(prefix="routetune-run-")
@@ -52,6 +52,7 @@ class SolverProcess:
         """Call a method of the process's SolverHost. A failure raises SolverError, with the last output."""
         for output in self._outputs:
             output.truncate(0)
+            os.lseek(output.fileno(), 0, os.SEEK_SET)
         try:
             self._connection.send((method, arguments))
             if self._connection.poll(timeout):

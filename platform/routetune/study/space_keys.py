@@ -40,7 +40,7 @@ def level_space(keys: StudyKeys, algorithm: Algorithm | None) -> Space:
         with located(f"levels.{name}"):
             if len(levels) < 2:
                 raise InputError(f"a factor needs at least two levels, not {levels}. Put a single value under [fixed].")
-            table = DimensionKeys(choices=levels, default=None if algorithm else levels[len(levels) // 2])
+            table = DimensionKeys(choices=levels, **({} if algorithm else {"default": levels[len(levels) // 2]}))
             dimensions.append(_dimension(name, table, algorithm.parameter(name) if algorithm else None))
     return Space(tuple(dimensions), context=_context(keys, algorithm, "levels", dimensions))
 
