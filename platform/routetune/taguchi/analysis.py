@@ -156,7 +156,7 @@ def _pooled(model: LinearModel, pool: Sequence[str] | str) -> list[str]:
 
 
 def _adjustment(analysis: Json, target: float) -> Json:
-    """Taguchi's second step: the factor with the most effect on the mean for its effect on S/N goes nearest the target."""
+    """Taguchi's second step: meet the target by the factor that moves the mean most for its effect on S/N."""
     ratios, means = analysis["response_tables"]["sn"], analysis["response_tables"]["means"]
     factor = max(means, key=lambda name: means[name]["delta"] / (ratios[name]["delta"] + 1e-9))
     options = [predict(analysis, analysis["best_levels"] | {factor: level}) for level in analysis["levels"][factor]]
