@@ -11,6 +11,7 @@ from typing import Any
 from ortools.linear_solver import pywraplp
 
 from routetune_solver.errors import InputError
+from routetune_solver.exact.limits import Clock
 from routetune_solver.model import Instance
 
 PERIOD_MARGIN = 5e-4
@@ -35,8 +36,8 @@ def model_size(instance: Instance) -> int:
 
 
 class Formulation:
-    def __init__(self, instance: Instance, margin: float = PERIOD_MARGIN) -> None:
-        self.instance, self.margin = instance, margin
+    def __init__(self, instance: Instance, margin: float = PERIOD_MARGIN, clock: Clock | None = None) -> None:
+        self.instance, self.margin, self.clock = instance, margin, clock
         self.solver = pywraplp.Solver.CreateSolver("SCIP")
         self.n = instance.customer_count
         self.customers = range(1, self.n + 1)
@@ -66,6 +67,8 @@ class Formulation:
         return {key: self.solver.Var(low, high, limits is None, _label(name, key)) for key in keys}
 
     def _add(self, equation: int | str, key: Any, constraint: Any) -> None:
+        if self.clock:
+            self.clock.seconds_left()
         self.solver.Add(constraint, _label(f"eq{equation}" if isinstance(equation, int) else equation, key))
 
     def _add_variables(self) -> None:
@@ -141,7 +144,9 @@ class Formulation:
     def _forbid_timeless_loops(self) -> None:
         """In the paper only the times forbid subtours. Arcs that take next to none get a rising rank as well."""
         instant = 1e-4 * max(1.0, self.longest_route)
-        arcs = [key for key in self.x if key[0] and key[1] <= self.n and self._duration(*key[:2], key[3]) <= instant]
+        arcs = [
+            key for key in self.x if key[0] and key[1] <= self.n and self._duration(key[0], key[1], key[3]) <= instant
+        ]
         rank = self._variables("rank", self.customers if arcs else (), (1, self.n))
         for key in arcs:
             self._add("no_loop", key, rank[key[1]] >= rank[key[0]] + 1 - self.n * (1 - self.x[key]))

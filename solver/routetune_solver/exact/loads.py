@@ -136,6 +136,7 @@ class Tours:
         """For each customer of `rest` that might come just before `tail`, the soonest return."""
         candidates = customers_in(rest)
         now = self.earliest[candidates, np.searchsorted(self.masks, rest)]
-        for origin, target in zip([candidates, *tail], [*tail, 0], strict=True):
+        origins: list[ArrayLike] = [candidates, *tail]
+        for origin, target in zip(origins, [*tail, 0], strict=True):
             now = self._soonest(origin, target, now)
         return zip(candidates, now.tolist(), strict=True)

@@ -18,6 +18,7 @@ from routetune_solver.errors import InputError
 from routetune_solver.exact.formulation import PERIOD_MARGIN, Formulation, model_size, require_papers_rules
 from routetune_solver.exact.limits import NO_PLAN_EXISTS, STOPPED_EARLY, BudgetSpent, Clock, interruptible
 from routetune_solver.exact.loads import arc_times
+from routetune_solver.exact.model_files import model_text
 from routetune_solver.formats.writing import write_text
 from routetune_solver.model import EPS, Instance, Placement, TracePoint
 from routetune_solver.model.schedule import return_time, schedule
@@ -40,10 +41,7 @@ def export_milp(instance: Instance, path: str | Path) -> Path:
     validate(instance)
     require_papers_rules(instance)
     _require_size(instance, _MAX_EXPORTED_CONSTRAINTS)
-    solver = Formulation(instance).solver
-    is_lp = path.suffix.lower() == ".lp"
-    text = solver.ExportModelAsLpFormat(False) if is_lp else solver.ExportModelAsMpsFormat(False, False)
-    write_text(path, text)
+    write_text(path, model_text(Formulation(instance).solver, path.suffix.lower()))
     return path
 
 
@@ -62,7 +60,7 @@ def _admit(instance: Instance) -> None:
 
 
 def _safe_margin(instance: Instance) -> float:
-    """The margin if times are multiples of twice its size, so that no departure falls within it. Else cuts do its job."""
+    """The margin if times are multiples of twice its size, so no departure falls within it. Else cuts stand in."""
     moments = [instance.start_time, *instance.travel.period_ends, *(node.service for node in instance.nodes)]
     steps = np.append(arc_times(instance), moments) / (2 * PERIOD_MARGIN)
     return PERIOD_MARGIN if np.abs(steps - steps.round()).max() < 1e-8 else 0.0
@@ -149,11 +147,11 @@ def _solve(solver: Any, clock: Clock, seed: int) -> int:
 
 def _search(instance: Instance, params: Params, seed: int, budget: Budget) -> Outcome:
     clock = Clock(budget)
-    model = Formulation(instance, _safe_margin(instance))
-    solver = model.solver
     routes, best, bound, reason = None, math.inf, 0.0, STOPPED_EARLY
     trace = []
     with suppress(BudgetSpent):
+        model = Formulation(instance, _safe_margin(instance), clock)
+        solver = model.solver
         while bound < best:
             status = _solve(solver, clock, seed)
             if status not in (solver.OPTIMAL, solver.FEASIBLE):

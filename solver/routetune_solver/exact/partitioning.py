@@ -1,7 +1,7 @@
 """`exact`: partition the customers into sets, and prove orders and packings only for partitions that could win.
 
 Each round visits every partition whose lower bound is below a ceiling. The ceiling and the effort for a packing grow
-from round to round, so one hard packing does not hold up the rest. The proof is done when the bound meets the best plan.
+from round to round, so one hard packing does not hold up the rest. It ends when the bound meets the best plan.
 """
 
 import math
