@@ -67,7 +67,11 @@ def wait_for_charts(page):
 
 
 def card(page, title):
-    return page.locator("figure.card").filter(has=page.get_by_role("heading", name=title, exact=True)).first
+    return (
+        page.locator("figure.card")
+        .filter(has=page.get_by_role("heading", name=title, exact=True, include_hidden=True))
+        .first
+    )
 
 
 def table_rows(page, title):

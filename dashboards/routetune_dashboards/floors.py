@@ -10,7 +10,7 @@ from routetune_solver.model import Instance, Placement, Route
 
 # Paul Tol's light scheme: safe for colour-blind readers, and pale enough for a dark label.
 _FILLS = ("#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BBCC33", "#AAAA00")
-_LONGEST_SIDE = 280
+_LONGEST_SIDE = 230
 """In pixels, as are all the sizes of a box."""
 
 
@@ -41,6 +41,12 @@ def _box(instance: Instance, route: Route, placed: Placement, scale: float) -> _
     width, length = (item.length, item.width) if placed.rotated else (item.width, item.length)
     label = str(placed.customer)
     label_fits = width * scale >= 6.5 * len(label) and length * scale >= 10
+    facts = [
+        stop_name(instance, placed.customer),
+        item.name,
+        f"{width:g} × {length:g} at ({placed.x:g}, {placed.y:g})",
+        "turned" if placed.rotated else None,
+    ]
     return _Box(
         x=round(placed.x * scale, 2),
         # SVG's y runs downwards, and the door, at the floor's far end, is drawn on top.
@@ -49,6 +55,5 @@ def _box(instance: Instance, route: Route, placed: Placement, scale: float) -> _
         height=round(length * scale, 2),
         fill=_FILLS[route.customers.index(placed.customer) % len(_FILLS)],
         label=label if label_fits else "",
-        description=f"{stop_name(instance, placed.customer)}: {width:g} × {length:g} at ({placed.x:g}, {placed.y:g})"
-        + (", turned" if placed.rotated else ""),
+        description=", ".join(filter(None, facts)),
     )

@@ -19,7 +19,7 @@ from routetune_dashboards.page import (
     format_number,
     write_page,
 )
-from routetune_dashboards.route_charts import route_map, stop_name, timeline
+from routetune_dashboards.route_charts import has_clock, route_map, shown_time, stop_name, timeline
 from routetune_solver.model import Instance, Plan, Route
 from routetune_solver.model.schedule import schedule
 
@@ -79,7 +79,8 @@ def _answer(instance: Instance, plan: Plan) -> str:
     vehicles, customers = len(_used_routes(plan)), instance.customer_count
     return (
         f"{vehicles} {'vehicle serves' if vehicles == 1 else 'vehicles serve'} {customers} "
-        f"{'customer' if customers == 1 else 'customers'} in a total time of {format_number(plan.objective, '.2f')}."
+        f"{'customer' if customers == 1 else 'customers'} in a total time of {format_number(plan.objective, '.2f')}"
+        + (" minutes." if has_clock(instance) else ".")
         + (" This is proven optimal." if plan.optimal else "")
     )
 
@@ -121,7 +122,7 @@ def _route_table(instance: Instance, routes: list[Route]) -> Table:
         rows.append(
             [
                 number,
-                " → ".join(instance.nodes[customer].name or str(customer) for customer in route.customers),
+                " → ".join(map(instance.stop_name, route.customers)),
                 route.return_time - instance.start_time,
                 sum(node.demand for node in nodes),
                 100 * area / (fleet.width * fleet.length) if area else None,
@@ -133,7 +134,13 @@ def _route_table(instance: Instance, routes: list[Route]) -> Table:
 
 def _stop_table(instance: Instance, routes: list[Route]) -> Table:
     rows = [
-        [number, order, stop_name(instance, visit.node), visit.arrival, visit.departure if visit.node else None]
+        [
+            number,
+            order,
+            stop_name(instance, visit.node),
+            shown_time(instance, visit.arrival),
+            shown_time(instance, visit.departure) if visit.node else None,
+        ]
         for number, route in enumerate(routes, 1)
         for order, visit in enumerate(schedule(instance, route.customers), 1)
     ]

@@ -7,6 +7,7 @@ from typing import Any
 
 from routetune_dashboards.page import GREY, INK, PALETTE, Chart, colour, series_style
 from routetune_dashboards.page.charts import Trace
+from routetune_solver.formats.route_sheet import CLOCK
 from routetune_solver.model import Instance, Route
 from routetune_solver.model.schedule import Visit, schedule
 
@@ -21,6 +22,18 @@ def stop_name(instance: Instance, node: int) -> str:
     if not node:
         return name or "Depot"
     return f"{node} · {name}" if name else f"Customer {node}"
+
+
+def shown_time(instance: Instance, time: float) -> str | float:
+    """The time on a clock, if that is how the instance's times were given."""
+    if not has_clock(instance):
+        return round(time, 2)
+    hours, minutes = divmod(round(time), 60)
+    return f"{hours:02}:{minutes:02}"
+
+
+def has_clock(instance: Instance) -> bool:
+    return instance.source.get("time") == CLOCK
 
 
 def route_map(instance: Instance, routes: Sequence[Route]) -> Chart:
@@ -77,7 +90,14 @@ def _stops(instance: Instance, nodes: Sequence[int], fill: str) -> Trace:
     if instance.customer_count > _MOST_NUMBERED_STOPS:
         return trace
     labels = [_map_label(instance, node) for node in nodes]
-    return trace | {"mode": "markers+text", "text": labels, "textposition": "top center", "cliponaxis": False}
+    font = {"size": 12, "shadow": "auto"}
+    return trace | {
+        "mode": "markers+text",
+        "text": labels,
+        "textposition": "top center",
+        "textfont": font,
+        "cliponaxis": False,
+    }
 
 
 def _map_label(instance: Instance, node: int) -> str:
@@ -95,7 +115,7 @@ def timeline(instance: Instance, routes: Sequence[Route]) -> Chart:
     return Chart(
         "Timeline",
         [trace for index, visits in enumerate(schedules) for trace in _day(instance, visits, index)],
-        x="Time (the instance's unit)",
+        x="Time of day" if has_clock(instance) else "Time (the instance's unit)",
         y="Vehicle",
         caption="Thin lines are driving, and blocks are service at a stop."
         + (" Bands are traffic periods: the darker, the slower." if bands else ""),
@@ -104,11 +124,21 @@ def timeline(instance: Instance, routes: Sequence[Route]) -> Chart:
             "shapes": bands,
             "annotations": labels,
             "margin": {"t": 44 if labels else 10},
-            "xaxis": {"range": [start, end], "showgrid": not bands},
+            "xaxis": {"range": [start, end], "showgrid": not bands, **_clock_ticks(instance, end)},
             "yaxis": {"range": [len(routes) + 0.6, 0.2], "dtick": 1, "showgrid": False},
         },
         height=140 + 34 * len(routes),
+        min_width=min(40 * max(map(len, schedules)), 1000),
     )
+
+
+def _clock_ticks(instance: Instance, end: float) -> dict[str, Any]:
+    if not has_clock(instance):
+        return {}
+    span = end - instance.start_time
+    step = next((minutes for minutes in (5, 15, 30, 60, 120) if span <= 6 * minutes), 240 * math.ceil(span / 1440))
+    ticks = range(step * math.ceil(instance.start_time / step), math.ceil(end), step)
+    return {"tickvals": ticks, "ticktext": [shown_time(instance, tick) for tick in ticks]}
 
 
 def _day(instance: Instance, visits: list[Visit], index: int) -> list[Trace]:
@@ -124,8 +154,11 @@ def _day(instance: Instance, visits: list[Visit], index: int) -> list[Trace]:
         "textfont": {"size": 10},
         "line": {"color": colour(index), "width": 2},
         "marker": {"symbol": "line-ns", "size": 9, "line": {"color": colour(index), "width": 1.5}},
-        "hovertext": [stop_name(instance, node) for node in (0, *(visit.node for visit in visits))],
-        "hovertemplate": "%{hovertext}<br>at %{x:.2f}<extra></extra>",
+        "hovertext": [
+            f"{stop_name(instance, visit.node)}\nat {shown_time(instance, visit.arrival)}"
+            for visit in (Visit(0, instance.start_time, instance.start_time), *visits)
+        ],
+        "hoverinfo": "text",
     }
     service = {
         "x": [time for visit in stops for time in (visit.arrival, visit.departure, None)],

@@ -83,7 +83,11 @@ def _best_levels(analysis: Json) -> Table:
         ]
         for factor, level in sorted(analysis["best_levels"].items(), key=lambda best: effects[best[0]]["rank"])
     ]
-    columns = [Column("Effect on S/N (dB)", ".3f"), Column("Share of variation (%)", ".1f"), Column("p", ".2g")]
+    columns: list[str | Column] = [
+        Column("Effect on S/N (dB)", ".3f"),
+        Column("Share of variation (%)", ".1f"),
+        Column("p", ".2g"),
+    ]
     return Table("Best levels", ["Factor", "Level", *columns], rows, caption="The strongest factor is first.")
 
 
@@ -118,7 +122,11 @@ def _response_table(analysis: Json, measure: str) -> Table:
         levels = ", ".join(map(format_number, analysis["levels"][factor]))
         rows.append([factor, levels, *cells, entry["delta"], entry["rank"]])
     digits = ".4f" if measure == "sn" else "#.5g"
-    columns = [*(Column(f"Level {number + 1}", digits) for number in range(count)), Column("Delta", digits), "Rank"]
+    columns: list[str | Column] = [
+        *(Column(f"Level {number + 1}", digits) for number in range(count)),
+        Column("Delta", digits),
+        "Rank",
+    ]
     return Table(f"Response table for {_MEASURES[measure]}", ["Factor", "Levels", *columns], rows)
 
 
@@ -131,7 +139,14 @@ def _anova_table(table: Json, measure: str) -> Table:
         for row in (*table["terms"], table["error"], table["total"])
     ]
     squares = [Column("Sum of squares", ".5g"), Column("Mean square", ".5g")]
-    columns = ["Source", "DF", *squares, Column("F", ".2f"), Column("p", ".2g"), Column("Share (%)", ".1f")]
+    columns: list[str | Column] = [
+        "Source",
+        "DF",
+        *squares,
+        Column("F", ".2f"),
+        Column("p", ".2g"),
+        Column("Share (%)", ".1f"),
+    ]
     caption = f"R² = {format_number(table['r_squared'], '.3f')}."
     if any(term["pooled"] for term in table["terms"]):
         caption += " Pooled terms are counted in the error too."

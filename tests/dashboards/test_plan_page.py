@@ -5,6 +5,7 @@ import pytest
 
 from browsing import HOSTILE_NAMES, card, chart_data, drawn_marks, overflows, table_rows
 from routetune_dashboards.plan_page import write_plan_page
+from routetune_solver.formats.route_sheet import CLOCK
 from routetune_solver.model import Fleet, Instance, Item, Node, Placement, Plan, Route, Travel, Variant
 
 # Every arc takes 10 until time 15, and 20 after it.
@@ -84,3 +85,9 @@ def test_without_a_feasible_plan_the_page_says_why_and_shows_the_stops(show):
     page = show(INSTANCE, Plan(instance="any", feasible=False, objective=None, reason="the items do not fit"))
     assert page.inner_text("#answer") == "No feasible plan was found: the items do not fit."
     assert drawn_marks(page, "Route map") == 4
+
+
+def test_an_instance_with_clock_times_shows_them(show):
+    page = show(replace(INSTANCE, start_time=480.0, source={"time": CLOCK}), PLAN)
+    assert [row["Arrival"] for row in table_rows(page, "Stops")][:3] == ["08:20", "08:42", "09:03"]
+    assert card(page, "Timeline").locator(".xtick text").all_text_contents()[:2] == ["08:00", "08:15"]

@@ -24,6 +24,7 @@ _AXIS = {
     "showline": True,
     "zeroline": False,
     "title": {"standoff": 10, "font": {"size": 13}},
+    "ticklabelstandoff": 4,
     "tickfont": {"size": 12},
 }
 _LAYOUT = {

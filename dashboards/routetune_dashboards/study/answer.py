@@ -29,9 +29,9 @@ _MOST_DRAWN_INSTANCES = 60
 def parameters_to_paste(study: StudyData, result: Json) -> Block:
     params = result["best_params"]
     table = "\n".join(["[fixed]" if study.kind != "benchmark" else "[contenders.params]", *map(_toml, params.items())])
-    blocks: list[Block] = [Code("The winner, for a study file", table)]
+    blocks: list[Block] = [Code("Best parameters, for a study file", table)]
     if result["algorithm"]:
-        blocks.insert(0, Code("The winner, as a command", _solve_command(study, result["algorithm"], params)))
+        blocks.insert(0, Code("Best parameters, as a command", _solve_command(study, result["algorithm"], params)))
     return Grid(blocks)
 
 
@@ -83,7 +83,7 @@ def against_default(result: Json, winner: str) -> list[Block]:
 
 def head_to_head_blocks(study: StudyData, test: Json, winner: str) -> list[Block]:
     """The winner against the default, instance by instance."""
-    runs = study.phase("test", "confirmation")
+    runs = study.phase("test" if study.kind == "tune" or test["held_out"] else "confirmation")
     runs = runs[runs["config"].isin([test["a"], test["b"]])]
     named = runs.assign(config=runs["config"].map({test["a"]: winner, test["b"]: "Default"}))
     rows = [[row["instance"], row["a"], row["b"], row["b"] - row["a"]] for row in test["per_instance"]]
@@ -97,7 +97,11 @@ def head_to_head_blocks(study: StudyData, test: Json, winner: str) -> list[Block
 
 
 def _how_tested(test: Json) -> str:
-    where = "that the search never saw" if test["held_out"] else "that the search also used, which flatters the winner"
+    where = (
+        "that played no part in the choice"
+        if test["held_out"]
+        else "that were also used to choose the winner, which flatters it"
+    )
     text = f"Both settings ran with the same fresh seeds, on instances {where}."
     if test["effect_size"] is not None:
         text += f" Wilcoxon's test gives p = {test['wilcoxon_p']:.2g}, and Cohen's dz is {test['effect_size']:.2f}."
@@ -128,7 +132,7 @@ def _per_instance_chart(test: Json, winner: str) -> Chart:
         y="Instance",
         caption="Further left is better.",
         layout={
-            "yaxis": {"type": "category", "autorange": "reversed", "dtick": 1},
+            "yaxis": {"type": "category", "range": [len(rows) - 0.5, -0.5], "dtick": 1},
             "legend": {"traceorder": "reversed"},
         },
         height=max(360, 110 + 20 * len(rows)),

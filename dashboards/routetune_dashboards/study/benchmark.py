@@ -36,7 +36,7 @@ def summary(study: StudyData, result: Json) -> list[Block]:
         for row in result["contenders"]
     ]
     numbers = [Column(name, ".2f") for name in ("Mean rank", "Mean gap (%)", "Best gap (%)")]
-    columns = [*numbers, Column("Mean time (s)", ".3f"), *COUNT_COLUMNS]
+    columns: list[str | Column] = [*numbers, Column("Mean time (s)", ".3f"), *COUNT_COLUMNS]
     caption = "A gap is the per cent by which a run is worse than its instance's reference. Gaps are of feasible runs."
     return [Table("Contenders", ["Contender", *columns], rows, caption=caption)]
 
@@ -76,15 +76,17 @@ def _rank_chart(result: Json) -> Chart:
         "y": [row["config"] for row in contenders],
         "text": [f"{rank:.2f}" for rank in ranks],
         "marker": {"color": [colour(index) for index in range(len(ranks))]},
+        "textposition": "outside",
+        "cliponaxis": False,
         "hoverinfo": "skip",
     }
     return Chart(
         "Mean rank",
         [trace],
-        x="Mean rank over the instances",
+        x="Mean rank",
         y="Contender",
         caption="On each instance the lowest mean gap has rank 1, and ties share their ranks.",
-        layout={"yaxis": {"type": "category", "autorange": "reversed"}, "bargap": 0.4},
+        layout={"yaxis": {"type": "category", "autorange": "reversed"}, "bargap": 0.4, "margin": {"r": 40}},
         height=_height(contenders),
     )
 
@@ -129,7 +131,12 @@ def _pairwise_table(pairs: Sequence[Json]) -> Table:
         for pair in pairs
     ]
     tests = [Column(name, ".2g") for name in ("p", "p (Holm)", "p (Wilcoxon)")]
-    columns = [Column("Lead (points)", "+.2f"), "95% interval", *tests, Column("Effect (dz)", ".2f")]
+    columns: list[str | Column] = [
+        Column("Lead (points)", "+.2f"),
+        "95% interval",
+        *tests,
+        Column("Effect (dz)", ".2f"),
+    ]
     caption = "Paired t-tests on the instances' mean gaps. The verdict is at the 5% level, after Holm's correction."
     return Table("Pairwise comparisons", ["Contender", "Against", "Verdict", *columns], rows, caption=caption)
 
@@ -161,7 +168,7 @@ def _gap_table(runs: pd.DataFrame, groups: pd.DataFrame, configs: Sequence[str])
         [instance, reference, kind, *(cell(instance, config) for config in configs)]
         for instance, reference, kind in references.itertuples()
     ]
-    columns = [Column("Reference", ".2f"), "Kind", *(Column(config, ".2f") for config in configs)]
+    columns: list[str | Column] = [Column("Reference", ".2f"), "Kind", *(Column(config, ".2f") for config in configs)]
     caption = (
         "Bold is the best of those that solved every run. Orange marks an infeasible or failed run among the seeds."
     )
@@ -175,5 +182,5 @@ def _detail_table(groups: pd.DataFrame, maximize: bool) -> Table:
         for row in groups.to_dict("records")
     ]
     numbers = [Column(name, ".2f") for name in ("Best objective", "Mean objective", "Mean gap (%)", "Gap SD")]
-    columns = [*numbers, Column("Mean time (s)", ".3f"), *COUNT_COLUMNS]
+    columns: list[str | Column] = [*numbers, Column("Mean time (s)", ".3f"), *COUNT_COLUMNS]
     return Table("Results per instance and contender", ["Instance", "Contender", *columns], rows)

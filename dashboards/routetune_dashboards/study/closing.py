@@ -17,7 +17,7 @@ _MARKS_PER_PLAN = 20
 _MARKS_PER_ROUTE = 7
 _MOST_ERRORS = 20
 _LONGEST_ERROR = 600
-_PLANS_IN_VIEW = 12
+_PLANS_IN_VIEW = 4
 
 
 def plans_section(study: StudyData) -> Section:
@@ -49,7 +49,7 @@ def runs_section(study: StudyData) -> Section:
         [row["phase"], *count_cells(row), row["runs"] * row["mean_runtime"]]
         for row in tally(runs, ["phase"]).to_dict("records")
     ]
-    columns = [*COUNT_COLUMNS, Column("Solver time (s)", ".1f")]
+    columns: list[str | Column] = [*COUNT_COLUMNS, Column("Solver time (s)", ".1f")]
     blocks: list[Block] = [Table("Runs by phase", ["Phase", *columns], rows, caption="runs.csv lists every run.")]
     unsolved = runs[runs["status"] != "ok"]
     if len(unsolved):

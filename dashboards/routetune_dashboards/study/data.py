@@ -31,7 +31,7 @@ class StudyData:
     result: Json | None
     """The content of result.json, or None while the study is unfinished."""
 
-    def phase(self, *names: str) -> pd.DataFrame:
-        """The runs of these phases in their last stage. A raised budget tests anew, and the new test counts."""
-        runs = self.runs[self.runs["phase"].isin(names)]
+    def phase(self, name: str) -> pd.DataFrame:
+        """The runs of a phase in its last stage. A raised budget tests anew, and the new test counts."""
+        runs = self.runs[self.runs["phase"] == name]
         return runs[runs["stage"] == runs["stage"].max()]

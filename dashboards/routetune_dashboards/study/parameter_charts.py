@@ -16,9 +16,9 @@ def importance(shares: Mapping[str, float]) -> Chart:
     return _bars(
         "Importance",
         {"x": percents, "y": names, "text": [f"{value:.0f}%" for value in percents], "marker": {"color": colour(0)}},
-        x="Share of the effect on the gap (%)",
+        x="Share of effect (%)",
         y="Parameter",
-        caption="Over the whole searched space, as read from a model fitted to the search's runs.",
+        caption="Effect on the gap over the whole space, as read from a model fitted to the search's runs.",
     )
 
 
@@ -42,8 +42,14 @@ def _change(step: Json) -> str:
 
 
 def _bars(title: str, bars: dict[str, Any], *, x: str, y: str, caption: str) -> Chart:
-    trace = bars | {"type": "bar", "orientation": "h", "hoverinfo": "skip", "textangle": 0, "cliponaxis": False}
-    layout = {"yaxis": {"type": "category", "autorange": "reversed", "ticksuffix": " "}, "bargap": 0.35}
+    trace = bars | {
+        "type": "bar",
+        "orientation": "h",
+        "hoverinfo": "skip",
+        "textposition": "outside",
+        "cliponaxis": False,
+    }
+    layout = {"yaxis": {"type": "category", "autorange": "reversed"}, "bargap": 0.35, "margin": {"r": 44, "t": 10}}
     return Chart(title, [trace], x=x, y=y, caption=caption, layout=layout, height=110 + 40 * len(bars["y"]))
 
 
@@ -69,10 +75,10 @@ def parameter_slice(name: str, dimension: Json, result: Json, configs: Sequence[
             "size": [round(min(4 + row["runs"] ** 0.5, 12)) for row in active],
         },
     }
-    gaps, hidden = gap_axis(result, configs)
+    gaps, _ = gap_axis(result, configs)
     layout = {"xaxis": _value_axis(dimension), "yaxis": gaps, "margin": {"t": 40}}
     traces = [dots, *landmarks(result, active, place)]
-    return Chart(name, traces, x=name, y=ESTIMATE, caption=hidden, layout=layout, height=290)
+    return Chart(name, traces, x=name, y=ESTIMATE, layout=layout, height=290)
 
 
 def _value_axis(dimension: Json) -> dict[str, Any]:

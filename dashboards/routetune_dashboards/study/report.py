@@ -19,16 +19,19 @@ def write_study_report(study: StudyData, path: str | Path) -> Path:
     kind, summary, sections = _KINDS[study.kind]
     if study.result is None:
         answer = f"This study is unfinished: {len(study.runs):,} of about {study.planned:,} runs are recorded."
-        opening: list[Block] = [Note("No winner is named until the study ends. Run it again to resume it.")]
+        opening: list[Block] = [
+            Note("No winner is named until the study ends. Run it again to resume it."),
+            *_unsolved_warning(study),
+        ]
     else:
         answer = study.result["headline"]
-        opening = [*summary(study, study.result), parameters_to_paste(study, study.result)]
+        opening = [*summary(study, study.result), *_unsolved_warning(study), parameters_to_paste(study, study.result)]
     own_sections: list[Section] = sections(study) if len(study.runs) else []
     page = Page(
         title=study.name,
         kind=kind,
         answer=answer,
-        summary=[*([Text(study.description)] if study.description else []), *opening, *_unsolved_warning(study)],
+        summary=[*([Text(study.description)] if study.description else []), *opening],
         sections=[*own_sections, plans_section(study), runs_section(study), repeat_section(study)],
     )
     return write_page(page, path)

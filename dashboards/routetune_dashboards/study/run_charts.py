@@ -31,6 +31,11 @@ def log_axis(values: Sequence[float] | Floats) -> dict[str, Any]:
     return {"type": "log", "exponentformat": "none", **ticks}
 
 
+def _height(configs: Sequence[str]) -> int:
+    """With room for a legend entry on each line."""
+    return 320 + 20 * len(configs)
+
+
 def convergence(
     study: StudyData, runs: pd.DataFrame, configs: Sequence[str], *, colours: Sequence[str] = ()
 ) -> list[Chart]:
@@ -45,11 +50,24 @@ def convergence(
     traces = []
     for index, (config, own) in enumerate(curves.items()):
         line = series_style(index)["line"] | {"shape": "hv", "color": colours[index] if colours else colour(index)}
-        if own:
-            traces.append({"x": grid, "y": median_best(own, grid), "name": config, "mode": "lines", "line": line})
+        medians = median_best(own, grid) if own else np.full(len(grid), np.inf)
+        if (known := np.isfinite(medians)).any():
+            traces.append({"x": grid[known], "y": medians[known], "name": config, "mode": "lines", "line": line})
+    if not traces:
+        return []
     caption = "The median over the runs of the best gap so far. A line starts once most of its runs are feasible."
     layout = {"xaxis": log_axis(grid), "showlegend": True}
-    return [Chart("Convergence", traces, x="Time (s)", y="Best gap so far (%)", caption=caption, layout=layout)]
+    return [
+        Chart(
+            "Convergence",
+            traces,
+            x="Time (s)",
+            y="Best gap so far (%)",
+            caption=caption,
+            layout=layout,
+            height=_height(configs),
+        )
+    ]
 
 
 def _gap_curves(study: StudyData, runs: pd.DataFrame) -> list[tuple[Floats, Floats]]:
@@ -71,13 +89,16 @@ def median_best(curves: Sequence[tuple[Floats, Floats]], grid: Floats) -> Floats
 
 def gap_distribution(runs: pd.DataFrame, configs: Sequence[str]) -> Chart:
     traces = [_box(runs[runs["config"] == config], config, index) for index, config in enumerate(configs)]
+    # Listing the names keeps a place for a contender without one feasible run.
+    names = [trace["name"] for trace in traces]
+    axis = {"type": "category", "categoryarray": names, "range": [len(names) - 0.5, -0.5]}
     return Chart(
         "Gap distribution",
         traces,
         x="Gap (%)",
         y="Contender",
         caption="Every feasible run. A box spans the quartiles; its solid line is the median, its dashed one the mean.",
-        layout={"yaxis": {"type": "category", "autorange": "reversed"}, "showlegend": False},
+        layout={"yaxis": axis, "showlegend": False},
         height=max(360, 90 + 44 * len(configs)),
     )
 
@@ -120,6 +141,7 @@ def performance_profiles(runs: pd.DataFrame, configs: Sequence[str]) -> list[Cha
             caption="The share of a contender's runs within so many points of the best on the same instance and seed. "
             "Higher is better; unsolved runs keep a line below 100%.",
             layout=layout,
+            height=_height(configs),
         ),
         Chart(
             "Performance profile: time",
@@ -128,6 +150,7 @@ def performance_profiles(runs: pd.DataFrame, configs: Sequence[str]) -> list[Cha
             y=share,
             caption="The same for the time to finish with a feasible plan, however good.",
             layout=layout | {"xaxis": log_axis(slower.dropna().to_numpy())},
+            height=_height(configs),
         ),
     ]
 

@@ -40,6 +40,6 @@ def standings_so_far(runs: pd.DataFrame, *, most: int = 50) -> Table:
         [row["config"], *count_cells(row), row["mean_gap"], row["mean_runtime"], row["params"]]
         for row in groups.to_dict("records")
     ]
-    columns = [Column("Mean gap (%)", ".2f"), Column("Mean time (s)", ".3f"), "Parameters"]
+    columns: list[str | Column] = [Column("Mean gap (%)", ".2f"), Column("Mean time (s)", ".3f"), "Parameters"]
     caption = f"Up to {most}, those with the most runs. They may have met different instances, so this is no ranking."
     return Table("Configurations so far", ["Configuration", *COUNT_COLUMNS, *columns], rows, caption=caption)

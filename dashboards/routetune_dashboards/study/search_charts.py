@@ -29,24 +29,24 @@ def landmarks(result: Json, configs: Sequence[Json], x: Callable[[Json], Any]) -
     ]
 
 
-def gap_axis(result: Json, configs: Sequence[Json]) -> tuple[dict[str, Any], str]:
+def gap_axis(result: Json, configs: Sequence[Json], in_view: Sequence[Json] = ()) -> tuple[dict[str, Any], str]:
     """An axis that leaves out far outliers, which would flatten the rest, and a sentence that says so."""
     gaps = np.array([row["gap"] for row in configs])
     lower, upper = np.quantile(gaps, [0.25, 0.75])
     marked = [row["gap"] for row in configs if row["config"] in (result["default_config"], result["best_config"])]
-    top = max(upper + 3 * (upper - lower), *marked)
+    top = max(upper + 3 * (upper - lower), *marked, *(row["gap"] for row in in_view))
     margin = 0.06 * (top - gaps.min())
     hidden = int((gaps > top + margin).sum())
     if not hidden or not margin:
         return {}, ""
-    return {"range": [gaps.min() - margin, top + margin]}, f"Above the chart: {hidden} more. Double-click to see all."
+    return {"range": [gaps.min() - margin, top + margin]}, f"Too poor to show: {hidden}. Double-click to see all."
 
 
 def progress(result: Json, spent: int) -> Chart:
     points = [result["progress"][at] for at in evenly(len(result["progress"]), _MOST_POINTS)]
     points.append({**points[-1], "runs": spent})
     default = next(row["gap"] for row in result["configs"] if row["config"] == result["default_config"])
-    leader = {
+    leader: Trace = {
         "x": [point["runs"] for point in points],
         "y": [point["gap"] for point in points],
         "hovertext": [point["config"] for point in points],
@@ -54,7 +54,7 @@ def progress(result: Json, spent: int) -> Chart:
         "mode": "lines",
         "line": {"shape": "hv", "color": colour(0), "width": 2.5},
     }
-    baseline = {"x": [0, spent], "y": [default] * 2, "name": "Default", "mode": "lines"}
+    baseline: Trace = {"x": [0, spent], "y": [default] * 2, "name": "Default", "mode": "lines"}
     caption = "The leader's gap on the training instances, as estimated then. It rises when luck is found out."
     traces = [leader, baseline | {"line": {"color": GREY, "dash": "dash"}}]
     return Chart("Best gap against runs spent", traces, x=_SPENT, y=ESTIMATE, caption=caption, height=400)
@@ -84,7 +84,8 @@ def race(result: Json, configs: Sequence[Json], spent: int) -> Chart:
         [*traces, *landmarks(result, configs, end)],
         x=_SPENT,
         y=ESTIMATE,
-        caption=f"Each line is a configuration, from its entry until it was dropped. {hidden}",
+        caption=f"Each line is a configuration, from its entry until it was dropped. "
+        f"A short one rests on few runs, so it may look good by luck. {hidden}",
         layout={"yaxis": axis},
         height=400,
     )
@@ -101,8 +102,11 @@ def pareto(result: Json, configs: Sequence[Json]) -> Chart:
         points(front, "Front") | {"mode": "lines+markers", "line": {"shape": "hv", "color": colour(0)}},
         *landmarks(result, configs, lambda row: row["runtime"]),
     ]
-    caption = "No setting tried is both faster and better than one on the front, on the training instances."
-    layout = {"xaxis": log_axis([row["runtime"] for row in configs])}
+    axis, hidden = gap_axis(result, configs, front)
+    caption = (
+        f"Of the settings that solved most training instances, none beats one on the front on both counts. {hidden}"
+    )
+    layout = {"xaxis": log_axis([row["runtime"] for row in configs]), "yaxis": axis}
     return Chart(
         "Pareto front", traces, x="Mean time (s)", y="Mean gap (%)", caption=caption, layout=layout, height=420
     )

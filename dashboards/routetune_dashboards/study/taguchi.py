@@ -8,7 +8,13 @@ from routetune_dashboards.study.search_charts import runs_so_far
 from routetune_dashboards.taguchi_page import anova_blocks, array_table, effect_blocks
 
 _WINNER = "Best levels"
-_TUNED_IN_THE_PAPER = ("ga", "ga-ls", "sa")
+_GENETIC = {"crossover_ratio", "mutation_ratio", "population_size", "max_stall_generations"}
+_GIVEN_BY_THE_PAPER = {
+    "ga": _GENETIC,
+    "ga-ls": _GENETIC,
+    "sa": {"cooling_rate", "initial_temperature", "max_rejections"},
+}
+"""The parameters whose defaults are the paper's values."""
 
 
 def summary(study: StudyData, result: Json) -> list[Block]:
@@ -20,8 +26,11 @@ def sections(study: StudyData) -> list[Section]:
     if result is None:
         return [Section("So far", [runs_so_far(study.runs), standings_so_far(study.runs)])]
     analysis = result["analysis"]
-    response = Text("The response of a run is 1 + gap / 100, and each instance and seed is one replicate.")
-    marked_as = "The paper's level" if result["algorithm"] in _TUNED_IN_THE_PAPER else "Default"
+    response = Text(
+        f"A run's response is {result['response_offset']:g} + gap / 100. Each instance and seed is a replicate."
+    )
+    all_from_paper = set(result["levels"]) <= _GIVEN_BY_THE_PAPER.get(result["algorithm"], set())
+    marked_as = "The paper's level" if all_from_paper else "Default"
     effects = effect_blocks(analysis, marked=result["default_params"], marked_as=marked_as)
     return [
         Section("Main effects", [response, *effects]),
@@ -38,7 +47,7 @@ def _confirmation(result: Json) -> Table:
         ["Mean gap (%)", found["predicted_gap"], found["observed_gap"]],
     ]
     caption = "The best levels, run with fresh seeds. A large miss means that factors interact, or that noise is high."
-    columns = ["Measure", Column("Predicted", ".3f"), Column("Observed", ".3f")]
+    columns: list[str | Column] = ["Measure", Column("Predicted", ".3f"), Column("Observed", ".3f")]
     return Table("Predicted and observed", columns, rows, caption=caption)
 
 

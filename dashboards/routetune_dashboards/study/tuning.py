@@ -51,7 +51,7 @@ def _search(study: StudyData, result: Json, ranked: list[Json], drawn: list[Json
     if result["strategy"] == "race":
         charts.append(search_charts.race(result, drawn, spent))
     sample = f" The charts show an even sample of {len(drawn):,}." if len(drawn) < len(ranked) else ""
-    text = f"The search tried {len(ranked):,} configurations in {spent:,} runs. {result['stopped']}{sample}"
+    text = result["stopped"] + sample
     table = _config_table(result, ranked[:_MOST_LISTED], list(study.definition["space"]))
     return [Text(text), Grid(charts), Details("The leading configurations", [table])]
 
@@ -65,7 +65,7 @@ def _config_table(result: Json, configs: Sequence[Json], names: Sequence[str]) -
         ]
         for row in configs
     ]
-    columns = [Column("Estimated gap (%)", ".2f"), "Runs", "Entered at", "Dropped at", *names]
+    columns: list[str | Column] = [Column("Estimated gap (%)", ".2f"), "Runs", "Entered at", "Dropped at", *names]
     caption = "Estimates allow for which instances a configuration met. Entry and drop are counted in search runs."
     return Table("Configurations", ["Configuration", *columns], rows, caption=caption)
 
@@ -77,7 +77,8 @@ def _parameters(result: Json, configs: list[Json], space: Json) -> list[Block]:
     ]
     names = sorted(space, key=lambda name: -result["importance"].get(name, 0))
     slices = [parameter_charts.parameter_slice(name, space[name], result, configs) for name in names]
-    guide = Text("Below, each dot is a configuration, larger if it had more runs. Lower is better.")
+    _, hidden = search_charts.gap_axis(result, configs)
+    guide = Text(f"Below, each dot is a configuration, larger if it had more runs. Lower is better. {hidden}")
     return [*([Grid(overview)] if overview else []), guide, Grid(slices)]
 
 
