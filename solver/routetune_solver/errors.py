@@ -39,6 +39,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence to follow "unknown ...": the nearest known word, or else all of them."""
     options = list(known)
     if (match := nearest(word, options)) is not None:
-        return f"Did you mean {match!r}?"
+        return f"Did you mean {quoted(match)}?"
     more = f" and {len(options) - _MOST_LISTED:,} more" if len(options) > _MOST_LISTED else ""
-    return f"Choose from: {', '.join(options[:_MOST_LISTED])}{more}." if options else "There are none to choose from."
+    listed = (text if text.isprintable() and len(text) < 60 else quoted(text) for text in options[:_MOST_LISTED])
+    return f"Choose from: {', '.join(listed)}{more}." if options else "There are none to choose from."

@@ -24,7 +24,7 @@ def read_instance(path: str | Path, *, rounding: str | None = None) -> Instance:
     `rounding` (nearest, up, down or none) replaces the rule that a VRPLIB file's EDGE_WEIGHT_TYPE implies.
     """
     file, text = Path(path), read_text(path)
-    is_json = re.match(r"\s*[{\[]", text)
+    is_json = re.match(r"\s*(?:[{\[]|/[/*])", text)
     if rounding and (is_json or not is_vrplib(text)):
         raise InputError(f"{path}: rounding applies to VRPLIB files only. Leave it out.")
     if is_json:

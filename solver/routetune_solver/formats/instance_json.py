@@ -66,7 +66,7 @@ class InstanceKeys(Keys):
     name: str | None = None
     source: dict[str, str | float] = Field({}, description="Notes on where it came from. They change no result.")
     fleet: FleetKeys
-    loading: LoadingKeys = Field(default_factory=LoadingKeys)
+    loading: LoadingKeys = Field({}, validate_default=True)
     start_time: Amount = 0
     nodes: list[NodeKeys] = Field(description="The depot, then the customers.")
     travel: TravelKeys

@@ -99,7 +99,7 @@ def _pieces(value: Any, indent: str, *, in_list: bool) -> Iterator[str]:
     is_object = isinstance(value, dict)
     if (
         not isinstance(value, dict | list)
-        or _is_flat(value.values() if is_object else value)
+        or _is_flat(value.values() if isinstance(value, dict) else value)
         or (is_object and in_list and "customers" not in value)
     ):
         yield _one_line(value)

@@ -28,7 +28,7 @@ class Line(NamedTuple):
         check_amount(value, f"line {self.number}: a number", signed=True)
         return value
 
-    def count(self, word: str, what: str) -> int:
+    def whole(self, word: str, what: str) -> int:
         value = self.value(word, what)
         if value < 0 or value % 1:
             raise self.fault(f"{what} is {quoted(word)}. It must be a whole number, 0 or more.")

@@ -8,7 +8,9 @@ from collections.abc import Callable, Iterable
 from routetune_solver.errors import InputError, quoted
 
 DIRECTION_MARKS = "\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff"
-_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "٬": "'", "،": ","} | dict.fromkeys("\u00a0\u202f\u2009", " "))
+_SIGNS = str.maketrans(
+    {"−": "-", "–": "-", "’": "'", "٬": "'", "،": ",", "．": "."} | dict.fromkeys("\u00a0\u202f\u2009", " ")
+)
 _ARABIC_POINT = "٫"
 
 
@@ -18,7 +20,7 @@ def _form(mark: str, separators: str) -> re.Pattern[str]:
 
 
 _FORMS = {".": _form(".", ", '"), ",": _form(",", ". '"), _ARABIC_POINT: _form(_ARABIC_POINT, ", '")}
-_PLAIN = re.compile(r"-?[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?")
+_PLAIN = re.compile(r"-?[0-9]{1,30}(?:\.(?:[0-9]{1,2}|[0-9]{4,30}))?")
 _LONGEST = 100
 
 
@@ -49,12 +51,11 @@ def marks_shown(cells: Iterable[object]) -> set[str]:
 def parse_number(text: str, settle: Callable[[str], str | None]) -> float:
     """`settle` gives the decimal mark of a text that could have either, or None if nothing decides it."""
     if _PLAIN.fullmatch(text):
-        values = {float(text)}
-    else:
-        found = readings(text)
-        values = set(found.values())
-        if len(values) > 1 and (mark := settle(text)):
-            values = {found[mark]}
+        return float(text)
+    found = readings(text)
+    values = set(found.values())
+    if len(values) > 1 and (mark := settle(text)):
+        values = {found[mark]}
     if len(values) > 1:
         small, large = sorted(values, key=abs)
         raise InputError(

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, JsonValue
 
 from routetune_solver.errors import located, nearest
 from routetune_solver.formats.json_text import Keys, Whole, check_format, json_text, read_json
@@ -48,7 +48,7 @@ class PlanKeys(Keys):
     variant: VariantKeys = Field(default_factory=VariantKeys)
     reason: str | None = None
     algorithm: str | None = None
-    params: dict[str, Any] = Field({})
+    params: dict[str, JsonValue] = Field({})
     seed: Whole | None = None
     runtime: float | None = None
     evaluations: Whole | None = None

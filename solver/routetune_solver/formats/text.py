@@ -21,7 +21,7 @@ _OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"
 _UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xd8-\xdb][\x80-\xbf]")
 # Other code pages, read as Windows-1252, give whole words of accents, or signs and rare letters inside words.
 _NOT_WESTERN = re.compile(
-    r"[À-ÿ]{4}|(?<![A-Za-zÀ-ÿ])[À-ÿ]{3}(?![A-Za-zÀ-ÿ])|[£¥³¹¼¾¿¯ˆ‡ƒ‚][A-Za-zÀ-ÿ]{2}|[A-Za-zÀ-ÿ]{2}[£¥³¹¼¾¿Ÿˆ‡ƒ‚]|[a-z]Ž"
+    r"[À-ÿ]{4}|(?<![A-Za-zÀ-ÿ])[À-ÿ]{3}(?![A-Za-zÀ-ÿ])|[£¥³¹¼¾¿¯ˆ‡ƒ‚][A-Za-zÀ-ÿ]{2}|[A-Za-zÀ-ÿ]{2}[£¥³¹¼¾¿Ÿˆ‡ƒ‚]|[a-z]Ž|ƒ.ƒ"
 )
 _SAVE_AS_UTF8 = "Save it as UTF-8, or name its encoding (`instances import --encoding cp1256`)."
 

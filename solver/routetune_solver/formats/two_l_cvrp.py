@@ -57,7 +57,7 @@ def _take(lines: Iterator[Line], what: str) -> Line:
 
 def _count(lines: Iterator[Line], what: str) -> int:
     line = _take(lines, what)
-    return line.count(line.text.split()[0], what)
+    return line.whole(line.text.split()[0], what)
 
 
 def _node_lines(lines: Iterator[Line], customers: int, what: str) -> Iterator[Line]:
@@ -66,7 +66,7 @@ def _node_lines(lines: Iterator[Line], customers: int, what: str) -> Iterator[Li
         raise caption.fault(f"a caption should stand here. Are there more customers than the {customers} announced?")
     for node in range(customers + 1):
         line = _take(lines, f"node {node}'s {what}")
-        if (found := line.count(line.text.split()[0], f"node {node}'s id")) != node:
+        if (found := line.whole(line.text.split()[0], f"node {node}'s id")) != node:
             raise line.fault(f"the id is {found}, not {node}. List each node once, in order from 0.")
         yield line
 

@@ -56,7 +56,9 @@ def parse_vrplib(text: str, file: Path, rounding: str | None = None) -> Instance
         raise InputError(f"unknown rounding {quoted(rounding)}. {suggest(rounding, ROUNDINGS)}")
 
     nodes = _nodes(parts, size, needs_positions=kind != "EXPLICIT")
-    distances = _explicit_matrix(parts, size) if kind == "EXPLICIT" else euclidean([(n.x, n.y) for n in nodes])
+    distances = (
+        _explicit_matrix(parts, size) if kind == "EXPLICIT" else euclidean(np.array([(n.x, n.y) for n in nodes]))
+    )
     if depot := _depot(parts, size):
         order = [depot, *range(depot), *range(depot + 1, size)]
         nodes = [replace(nodes[node], name=str(node + 1)) for node in order]
@@ -82,7 +84,7 @@ def parse_vrplib(text: str, file: Path, rounding: str | None = None) -> Instance
 
 def _count(parts: VrplibText, name: str) -> int:
     line = parts.keyword(name)
-    if not (count := line.count(line.text, name)):
+    if not (count := line.whole(line.text, name)):
         raise line.fault(f"{name} is 0. It must be 1 or more.")
     return count
 
@@ -119,7 +121,7 @@ def _by_id(parts: VrplibText, section: str, size: int, *fields: str) -> list[lis
 
 
 def _node_id(line: Line, word: str, size: int) -> int:
-    if not 1 <= (node := line.count(word, "a node's id")) <= size:
+    if not 1 <= (node := line.whole(word, "a node's id")) <= size:
         raise line.fault(f"the id {node} is unknown. Ids run from 1 to the DIMENSION, {size}.")
     return node
 
@@ -192,7 +194,7 @@ def _parse_solution(text: str, size: int) -> tuple[float, list[tuple[int, int]]]
     cost, routes = None, []
     for line in filled_lines(text):
         if route := re.match(r"route[^:]*:(.*)", line.text, re.I):
-            routes.append([line.count(word, "a customer") for word in route[1].split()])
+            routes.append([line.whole(word, "a customer") for word in route[1].split()])
         elif stated := re.match(r"cost\b[\s:=]*(\S*)", line.text, re.I):
             cost = line.value(stated[1], "the cost")
     if cost is None or cost < 0:

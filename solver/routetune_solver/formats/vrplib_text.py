@@ -70,7 +70,7 @@ def split_vrplib(text: str) -> VrplibText:
         elif name in _KEYWORDS:
             parts.keywords[name], rows = Line(line.number, heading[2].strip('" \t')), None
         else:
-            raise _refusal(line, name, f"{name} is unknown. {suggest(name, _KEYWORDS + _SECTIONS)}")
+            raise _refusal(line, name, f"{quoted(name)} is unknown. {suggest(name, _KEYWORDS + _SECTIONS)}")
     if (kind := parts.word("TYPE", "CVRP")) not in ("CVRP", "ACVRP"):
         raise _refusal(parts.keywords["TYPE"], kind, f"TYPE is {quoted(kind)}, and only CVRP files can be read.")
     return parts

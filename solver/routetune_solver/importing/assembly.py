@@ -12,10 +12,11 @@ from routetune_solver.errors import InputError
 from routetune_solver.formats.instance_file import read_instance
 from routetune_solver.formats.route_sheet import CLOCK
 from routetune_solver.importing.fleet import Settings, read_fleet, read_settings
-from routetune_solver.importing.matrices import is_labelled_matrix, read_matrices
+from routetune_solver.importing.matrices import read_matrices
 from routetune_solver.importing.periods import read_periods, spans
 from routetune_solver.importing.quantities import KM_PER_HOUR, METRES, Times, conversion
 from routetune_solver.importing.sources import COLUMNS, Source, assign_roles, holds_distances, read_sources
+from routetune_solver.importing.square import is_labelled_matrix
 from routetune_solver.importing.stops import Stops, read_stops, with_items
 from routetune_solver.model import Instance, Loading, Travel
 from routetune_solver.model.distances import euclidean, great_circle_km
@@ -41,7 +42,13 @@ def import_instance(
     Each of `files` is recognised by its name or columns; `stops` to `times` name a table's file outright.
     `encoding` and `decimal` ("." or ",") settle what a CSV file leaves open. `rounding` is for VRPLIB.
     """
-    stated = {"stops": [stops], "items": [items], "fleet": [fleet], "periods": [periods], "times": list(times)}
+    stated: dict[str, Sequence[str | Path | None]] = {
+        "stops": [stops],
+        "items": [items],
+        "fleet": [fleet],
+        "periods": [periods],
+        "times": times,
+    }
     paths = [Path(path) for group in (files, *stated.values()) for path in group if path]
     if not paths:
         raise InputError(
@@ -75,6 +82,7 @@ def _assemble(roles: dict[str, list[Source]], others: list[Source]) -> Instance:
     stops = read_stops(stops_table, settings, fleet, times)
     nodes = with_items(stops, items_table, settings, fleet)
     _place_others(others, roles, stops)
+    _warn_of_missing_weights(stops)
     start_time = times.moment(settings.row("start"), "start") if "start" in settings.rows else 0.0
     travel = _travel(roles, stops, settings, start_time, times)
     notes = {"format": "tables", "travel": "matrix" if roles["times"] else "coordinates"}
@@ -89,6 +97,13 @@ def _assemble(roles: dict[str, list[Source]], others: list[Source]) -> Instance:
         start_time=start_time,
         source=dict(notes),
     )
+
+
+def _warn_of_missing_weights(stops: Stops) -> None:
+    if not stops.table.has("weight"):
+        _log.warning(f"Warning: {stops.table.origin} has no column 'weight', so every stop weighs 0.")
+    elif empty := [row for row in stops.rows[1:] if row.is_empty("weight")]:
+        _log.warning(f"Warning: {empty[0].place}: an empty weight counts as 0 ({len(empty)} in all).")
 
 
 def _place_others(others: list[Source], roles: dict[str, list[Source]], stops: Stops) -> None:
@@ -122,7 +137,7 @@ def _travel(roles: dict[str, list[Source]], stops: Stops, settings: Settings, st
         matrices = matrices[[span.period or 0 for span in found]]
         matrices *= np.array(factors)[:, None, None]
         factors = [1.0] * len(found)
-    elif table and len(periods) > 1:
+    elif table and len(found) > 1:
         table.position("factor")  # Without it, one matrix would make the periods mean nothing.
     ends = tuple(span.end for span in found[:-1])
     return Travel(matrices, tuple(factors), ends, "fifo" if settings.is_on("fifo") else "step")

@@ -7,7 +7,8 @@ from itertools import islice
 
 from routetune_solver.errors import InputError, located, quoted, suggest
 from routetune_solver.formats.numbers import ascii_digits
-from routetune_solver.formats.tables import Row, Table, name_key
+from routetune_solver.formats.sheets import Cell
+from routetune_solver.formats.tables import Row, Table, cell_text, name_key
 from routetune_solver.importing import columns
 from routetune_solver.importing.fleet import Settings
 from routetune_solver.importing.quantities import (
@@ -52,20 +53,23 @@ class Labels:
                     numbers[key] = _SHARED if key in numbers else number
                     self._spellings.append(row.text(column))
             self._numbers |= numbers
-        self._seen: dict[str, int] = {}
+        self._seen: dict[Cell, int] = {}
 
     def __contains__(self, label: str) -> bool:
         return label_key(label) in self._numbers
 
-    def find(self, label: str, row: Row) -> int:
-        if label not in self._seen:
+    def at(self, row: Row, position: int) -> int:
+        """The stop that the cell names."""
+        cell = row.cell_at(position)
+        if cell not in self._seen:
+            label = cell_text(cell)
             number = self._numbers.get(label_key(label))
             if number is None:
                 raise row.fault(f"unknown stop {quoted(label)}. {suggest(label, self._spellings)}")
             if number == _SHARED:
                 raise row.fault(f"several stops are named {quoted(label)}. Use the id.")
-            self._seen[label] = number
-        return self._seen[label]
+            self._seen[cell] = number
+        return self._seen[cell]
 
 
 @dataclass(frozen=True)
@@ -158,7 +162,7 @@ def with_items(stops: Stops, table: Table | None, settings: Settings, fleet: Fle
         listed = [(n, row) for n, row in enumerate(stops.rows) if not all(map(row.is_empty, ("width", "length")))]
     else:
         refuse_mistyped(table, columns.ITEMS)
-        listed = ((stops.labels.find(row.text("stop"), row), row) for row in table)
+        listed = ((stops.labels.at(row, row.table.position("stop")), row) for row in table)
     factors = {column: conversion(table, column, settings.unit("width"), METRES) for column in ("width", "length")}
     items: list[list[Item]] = [[] for _ in stops.nodes]
     total = 0

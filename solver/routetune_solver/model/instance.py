@@ -118,6 +118,6 @@ class Instance:
         for node in self.nodes:
             numbers += [node.demand, node.service, len(node.items)]
             numbers += [size for item in node.items for size in (item.width, item.length)]
-        digest = hashlib.sha256(np.array(numbers, dtype="<f8"))
-        digest.update(np.ascontiguousarray(travel.matrices, dtype="<f8"))
+        digest = hashlib.sha256(np.array(numbers, dtype="<f8").data)
+        digest.update(np.ascontiguousarray(travel.matrices, dtype="<f8").data)
         return digest.hexdigest()[:16]

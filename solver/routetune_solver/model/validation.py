@@ -10,6 +10,8 @@ from routetune_solver.errors import InputError, located, quoted, suggest
 from routetune_solver.model import limits
 from routetune_solver.model.instance import EPS, Fleet, Instance, Item, Node, Travel, Variant
 
+_NUMBERS = (float, int, Real)  # The first two are quicker to test.
+
 
 def validate(instance: Instance) -> None:
     """Raise InputError if the instance is malformed, beyond the limits, or plainly without any feasible plan."""
@@ -32,7 +34,7 @@ def validate_for_any_variant(instance: Instance) -> None:
 
 
 def check_amount(value: float, what: str, *, positive: bool = False, signed: bool = False) -> None:
-    if not isinstance(value, float | int | Real) or not abs(value) <= limits.NUMBER:
+    if not isinstance(value, _NUMBERS) or not abs(value) <= limits.NUMBER:
         raise InputError(f"{what} is {quoted(value)}. It must be a finite number of at most {limits.NUMBER:g}.")
     if (value <= 0 and positive) or (value < 0 and not signed):
         raise InputError(f"{what} is {value:.12g}. It must be {'above 0' if positive else '0 or more'}.")
