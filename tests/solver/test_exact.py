@@ -134,7 +134,7 @@ def test_a_search_that_is_cut_short_claims_no_proof_and_keeps_a_valid_bound(meth
 def test_a_time_limit_ends_the_search(method):
     plan = solve(generate_instance(20, seed=1), method, time_limit=0.01)
     assert not plan.optimal
-    assert plan.lower_bound is not None
+    assert plan.lower_bound > 0
 
 
 @both

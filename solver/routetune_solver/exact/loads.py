@@ -57,6 +57,13 @@ def arc_times(instance: Instance) -> Floats:
     return np.array(instance.travel.factors)[:, None, None] * instance.travel.matrices
 
 
+def cost_floor(instance: Instance) -> float:
+    """No plan costs less: each customer is reached by some arc and served, and some vehicle returns."""
+    fastest = arc_times(instance).min(axis=0)
+    np.fill_diagonal(fastest, np.inf)
+    return float(fastest.min(axis=0).sum() + sum(node.service for node in instance.nodes[1:]))
+
+
 def cost_ceiling(instance: Instance) -> float:
     """More than any plan costs."""
     slowest = arc_times(instance).max(axis=(0, 2))

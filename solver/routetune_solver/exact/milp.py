@@ -17,7 +17,7 @@ from routetune_solver.algorithm import Algorithm, Budget, Outcome
 from routetune_solver.errors import InputError
 from routetune_solver.exact.formulation import PERIOD_MARGIN, Formulation, model_size, require_papers_rules
 from routetune_solver.exact.limits import NO_PLAN_EXISTS, STOPPED_EARLY, BudgetSpent, Clock, interruptible
-from routetune_solver.exact.loads import arc_times
+from routetune_solver.exact.loads import arc_times, cost_floor
 from routetune_solver.exact.model_files import model_text
 from routetune_solver.formats.writing import write_text
 from routetune_solver.model import EPS, Instance, Placement, TracePoint
@@ -147,7 +147,7 @@ def _solve(solver: Any, clock: Clock, seed: int) -> int:
 
 def _search(instance: Instance, params: Params, seed: int, budget: Budget) -> Outcome:
     clock = Clock(budget)
-    routes, best, bound, reason = None, math.inf, 0.0, STOPPED_EARLY
+    routes, best, bound, reason = None, math.inf, cost_floor(instance), STOPPED_EARLY
     trace = []
     with suppress(BudgetSpent):
         model = Formulation(instance, _safe_margin(instance), clock)

@@ -15,7 +15,7 @@ from routetune_solver.algorithm import Algorithm, Budget, Outcome
 from routetune_solver.errors import InputError
 from routetune_solver.exact.columns import Columns
 from routetune_solver.exact.limits import NO_PLAN_EXISTS, STOPPED_EARLY, BudgetSpent, Clock
-from routetune_solver.exact.loads import Ints, Order, cost_ceiling, list_loads
+from routetune_solver.exact.loads import Ints, Order, cost_ceiling, cost_floor, list_loads
 from routetune_solver.exact.packing import grid_step
 from routetune_solver.exact.pricing import Prices, membership, price
 from routetune_solver.model import EPS, Instance, Placement, TracePoint
@@ -37,7 +37,7 @@ class _Search:
         self.routes: list[tuple[Order, list[Placement]]] | None = None
         self.trace: list[TracePoint] = []
         self.best = cost_ceiling(instance)
-        self.bound = 0.0
+        self.bound = cost_floor(instance)
         self.ceiling = math.inf
 
     def is_proven(self) -> bool:
