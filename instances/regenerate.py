@@ -1,4 +1,4 @@
-"""Write the generated bundled instances anew. Their references are refreshed by studies/benchmarks/references.py."""
+"""Write the generated bundled instances anew. Their references are refreshed by refresh_references.py."""
 
 from collections.abc import Iterator
 from pathlib import Path

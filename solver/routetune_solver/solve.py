@@ -8,7 +8,7 @@ from time import perf_counter
 
 from routetune_solver.algorithm import Budget, Outcome
 from routetune_solver.errors import InputError
-from routetune_solver.model import EPS, Instance, Plan, Route, Variant
+from routetune_solver.model import Instance, Plan, Route, Variant
 from routetune_solver.model.check import objective_of
 from routetune_solver.model.schedule import return_time
 from routetune_solver.model.validation import validate
@@ -41,9 +41,7 @@ def solve(
     method.admit(instance)
     method.warm_up()
     started = perf_counter()
-    obstacle = _obstacle(instance)
-    outcome = Outcome(routes=None, reason=obstacle) if obstacle else method.search(instance, values, int(seed), budget)
-    plan = _plan(instance, outcome)
+    plan = _plan(instance, method.search(instance, values, int(seed), budget)).with_names(instance)
     runtime = perf_counter() - started
     return replace(plan, variant=variant, algorithm=method.name, params=values, seed=int(seed), runtime=runtime)
 
@@ -54,26 +52,6 @@ def _budget(evaluations: int | None, seconds: float | None) -> Budget:
     if seconds is not None and not (isinstance(seconds, Real) and math.isfinite(seconds) and seconds > 0):
         raise InputError(f"The time limit must be a positive number of seconds, not {seconds!r}.")
     return Budget(evaluations and int(evaluations), seconds and float(seconds))
-
-
-def _obstacle(instance: Instance) -> str | None:
-    """Why no plan can exist, where simple sums show it."""
-    fleet, customers = instance.fleet, instance.nodes[1:]
-    if fleet.use_all and fleet.vehicles > len(customers):
-        return f"all {fleet.vehicles} vehicles must be used, but there are only {len(customers)} customers."
-    weights = [node.demand for node in customers]
-    areas = [sum(item.width * item.length for item in node.items) for node in customers]
-    for measure, amounts, room in (("weight", weights, fleet.capacity), ("area", areas, fleet.width * fleet.length)):
-        limit, largest = room * (1 + 1e-7) + EPS, max(amounts)
-        if largest > limit:
-            number = amounts.index(largest) + 1
-            return f"the goods of customer {number} have {measure} {largest:g}, but a vehicle takes {room:g}."
-        if sum(amounts) > fleet.vehicles * limit:
-            return (
-                f"the goods have a total {measure} of {sum(amounts):g}, but the fleet takes {fleet.vehicles * room:g}. "
-                f"At least {math.ceil(sum(amounts) / limit)} vehicles are needed, and it has {fleet.vehicles}."
-            )
-    return None
 
 
 def _plan(instance: Instance, outcome: Outcome) -> Plan:

@@ -1,6 +1,5 @@
 """`routetune solve` and `routetune check`."""
 
-import json
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -33,7 +32,7 @@ def solve(
     at_most: Annotated[bool | None, typer.Option(help="Vehicles may stay unused.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="PLAN.json", help="Write the plan.")] = None,
     html: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the routes and floors on a page.")] = None,
-    sheet: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write a row per stop.")] = None,
+    sheet: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write a row per item.")] = None,
 ) -> None:
     """Solve one instance. Exits with 1 if no feasible plan is found."""
     from routetune_solver.instances.bundled import load_instance
@@ -89,13 +88,10 @@ def check_outputs(outputs: list[Path | None], *, inputs: list[Path | None]) -> N
 
 
 def _read_result(path: Path) -> tuple[str | None, dict[str, Any]]:
-    from routetune_solver.formats.text import read_text
+    from routetune_solver.formats.json_text import read_json
     from routetune_solver.registry import ALGORITHMS
 
-    try:
-        result = json.loads(read_text(path))
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON: {error}.") from None
+    result = read_json(path)
     if not isinstance(result, dict) or not isinstance(result.get("best_params"), dict):
         raise InputError(f"{path}: there is no `best_params` object. Give the result.json of a finished study.")
     algorithm = result.get("algorithm")

@@ -123,7 +123,7 @@ def insert(problem: Problem, draft: Draft, memory: LoadMemory, inserter: Inserte
 
 @kernel
 def recreate(problem: Problem, draft: Draft, memory: LoadMemory, inserter: Inserter) -> None:
-    """Insert the removed customers at random, or the bulkiest, farthest or nearest first, in the ratio 4 : 4 : 2 : 1."""
+    """Insert the removed customers at random, or the bulkiest, farthest or nearest first, in the ratio 4:4:2:1."""
     removed, ordering = draft.removed[: draft.books.removed], below(inserter.rng, 11)
     shuffle(inserter.rng, removed)
     if ordering >= 4:

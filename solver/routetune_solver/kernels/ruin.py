@@ -49,7 +49,8 @@ def ruin(problem: Problem, draft: Draft, rng: Record, settings: Record, neighbou
         _list_removed(draft, draft.absent[(offset + index) % books.absent])
     centre = draft.removed[0] if books.absent and below(rng, 2) else 1 + below(rng, rules.customers)
     longest = min(float(settings.longest_string), rules.customers / max(1, rules.vehicles - books.empty))
-    strings = int(1 + uniform(rng) * max(1.0, 4 * settings.mean_removed / (1 + longest) - 1))
+    # A single string seldom moves a customer to another route, so it is drawn less often.
+    strings = int(1.7 + uniform(rng) * (settings.most_strings - 0.7))
     for customer in neighbours[centre]:
         row = draft.home[customer]
         if row != ABSENT and not draft.routes[row].touched:

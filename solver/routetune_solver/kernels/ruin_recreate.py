@@ -6,7 +6,7 @@ from typing import NamedTuple
 from routetune_solver.kernels.arrays import copy_into
 from routetune_solver.kernels.chance import uniform
 from routetune_solver.kernels.compiling import entry_point, inlined, kernel
-from routetune_solver.kernels.draft import ABSENT, Draft, absence_cost, keep, route_cost, stops_in, undo
+from routetune_solver.kernels.draft import ABSENT, Draft, absence_cost, keep, refresh, route_cost, stops_in, touch, undo
 from routetune_solver.kernels.load_memory import (
     UNKNOWN,
     LoadMemory,
@@ -15,6 +15,7 @@ from routetune_solver.kernels.load_memory import (
     look_up,
     promise,
     remember,
+    stored_stops,
     try_packing,
 )
 from routetune_solver.kernels.problem import Problem, overweight
@@ -27,7 +28,7 @@ SETTINGS = record_type(
     start_temperature=float,
     end_temperature=float,
     round_length=int,
-    mean_removed=float,
+    most_strings=float,
     longest_string=int,
     split_share=float,
     packing_share=float,
@@ -46,8 +47,13 @@ STATE = record_type(
     incomplete_steps=int,
     packing_work=int,
     routing_work=int,
+    pauses=int,  # how many of this round's pauses for recombination have passed
+    paused=bool,
+    proposed=int,  # routes in `proposal`
 )
 _ADAPT_EVERY = 128
+_AMPLE_ROUND = 40
+_PAUSE_PHASES = (0.45, 0.65, 0.8, 0.93, math.inf)
 _ROUTING_STEP_WORK = 1.5
 """A step of insertion takes about as long as this many steps of packing."""
 
@@ -62,6 +68,9 @@ class RuinRecreate(NamedTuple):
     state: Record
     best_stops: Ints
     best_counts: Ints
+    best_keys: Ints
+    proposal: Ints
+    """The entries of a solution that recombination has found."""
     progress: Progress
 
 
@@ -100,7 +109,7 @@ def _changed_totals(search: RuinRecreate) -> tuple[float, float, int, int]:
         duration += new.duration - old.duration
         overloaded += int(overweight(problem, new.weight) > 0) - int(overweight(problem, old.weight) > 0)
         absent -= new.count - old.count
-        for stop in stops_in(draft, row) if draft.books.absent else draft.touched[:0]:
+        for stop in stops_in(draft, row):
             if draft.home[stop] == ABSENT:
                 rise -= absence_cost(problem, draft, stop)
     for customer in draft.removed[: draft.books.removed]:
@@ -119,7 +128,8 @@ def _record_routes(search: RuinRecreate, plan_cost: float) -> None:
             entry = memory.entries[remember(memory, route.key, stops_in(draft, row), route.duration)]
             if entry.witness == UNKNOWN and route.witnessed:
                 entry.witness = draft.witnesses[row]
-            entry.plan_cost = min(entry.plan_cost, plan_cost)
+            if not overweight(search.problem, route.weight):
+                entry.plan_cost = min(entry.plan_cost, plan_cost)
             draft.witnesses[row], route.witnessed = entry.witness, entry.witness != UNKNOWN
 
 
@@ -129,7 +139,7 @@ def _save_best(search: RuinRecreate) -> None:
     total = 0.0
     for row in range(vehicles):
         copy_into(search.best_stops[row], stops_in(draft, row))
-        search.best_counts[row] = draft.routes[row].count
+        search.best_counts[row], search.best_keys[row] = draft.routes[row].count, draft.routes[row].key
         draft.witnesses[vehicles + row] = draft.witnesses[row]
         total += draft.routes[row].duration
     search.state.duration = total
@@ -146,7 +156,7 @@ def _settle(search: RuinRecreate, allowance: float) -> bool:
     if (rise > allowance and not is_best) or not _all_loads_fit(problem, draft, search.memory, search.inserter.rng):
         undo(problem, draft)
         return False
-    _record_routes(search, duration + absent * problem.rules.round_trip)
+    _record_routes(search, duration + (absent + 0.1 * overloaded) * problem.rules.round_trip)
     keep(draft)
     state.duration, state.overloaded = duration, overloaded
     if is_best:
@@ -172,6 +182,20 @@ def _build_step(search: RuinRecreate, allowance: float) -> None:
         state.arc = max(0.0, travel) / (problem.rules.customers + problem.rules.vehicles - draft.books.empty)
 
 
+@kernel
+def _draft_proposal(search: RuinRecreate) -> None:
+    draft = search.draft
+    draft.books.removed = 0
+    for row in range(search.problem.rules.vehicles):
+        number = search.proposal[row] if row < search.state.proposed else UNKNOWN
+        touch(draft, row)
+        copy_into(draft.stops[row], stored_stops(search.memory, number))
+        refresh(search.problem, draft, row, search.memory.entries[number].count)
+        draft.witnesses[row] = search.memory.entries[number].witness
+        draft.routes[row].witnessed = draft.witnesses[row] != UNKNOWN
+    search.state.proposed = 0
+
+
 @inlined
 def _cool(search: RuinRecreate) -> None:
     """Cool over a round's length, or faster if the budget ends sooner. A finished round starts another."""
@@ -181,7 +205,15 @@ def _cool(search: RuinRecreate) -> None:
     phase = max(by_budget, (status.evaluations - state.round_start) / settings.round_length)
     if phase >= 1:
         state.round_start, state.round_start_share, phase = status.evaluations, spent, 0.0
-    state.temperature = state.arc * settings.start_temperature ** (1 - phase) * settings.end_temperature**phase
+        state.pauses = 0
+    if phase >= _PAUSE_PHASES[state.pauses]:
+        state.pauses, state.paused = state.pauses + 1, True
+    affordable = min(settings.round_length, status.limit, (status.evaluations + _ADAPT_EVERY) / max(spent, 1e-9))
+    # A search that is short for its problem's size could not settle from the full heat.
+    shortness = min(1.0, affordable / (_AMPLE_ROUND * search.problem.rules.customers**2)) ** 0.35
+    state.temperature = (
+        shortness * state.arc * settings.start_temperature ** (1 - phase) * settings.end_temperature**phase
+    )
 
 
 @inlined
@@ -214,7 +246,11 @@ def improve(search: RuinRecreate, steps: int) -> None:
         search.memory.packer.floor,
     )
     deadline = greed.work + floor.work + 1000 * steps
-    while greed.work + floor.work < deadline and may_continue(search.progress):
+    while greed.work + floor.work < deadline and may_continue(search.progress) and not state.paused:
+        if state.proposed:
+            _draft_proposal(search)
+            _settle(search, math.inf)
+            continue
         if is_nearly_full(search.memory):
             forget_all_but(search.memory, search.draft.witnesses)
         if state.unbuilt:

@@ -10,6 +10,7 @@ from routetune_solver.kernels.bounds import scaled_covers
 from routetune_solver.kernels.chance import new_generator
 from routetune_solver.kernels.compiling import prepare
 from routetune_solver.kernels.draft import new_draft
+from routetune_solver.kernels.exact_cover import new_cover, search_cover
 from routetune_solver.kernels.load_memory import new_load_memory
 from routetune_solver.kernels.packing import rebuild_layout
 from routetune_solver.kernels.problem import problem_of
@@ -20,28 +21,34 @@ from routetune_solver.kernels.ruin_recreate import SETTINGS, STATE, RuinRecreate
 from routetune_solver.model import EPS, Instance, Placement
 from routetune_solver.parameters import Parameter, Params
 from routetune_solver.search.common import not_found, placement, sample_instance
+from routetune_solver.search.recombination import recombine
 from routetune_solver.search.slices import Slicer
 
 PARAMETERS = (
-    Parameter("start_temperature", 0.4, "At a round's start, in mean arcs.", (0, 1e6), (0.05, 2.0), log=True),
-    Parameter("end_temperature", 0.02, "At a round's end, in mean arcs.", (0, 1e6), (0.002, 0.1), log=True),
+    Parameter("start_temperature", 0.7, "At a round's start, in mean arcs.", (0, 1e6), (0.05, 2.0), log=True),
+    Parameter("end_temperature", 0.05, "At a round's end, in mean arcs.", (0, 1e6), (0.005, 0.3), log=True),
     Parameter(
         "round_factor",
-        200.0,
+        100.0,
         "A round of cooling lasts at most this many evaluations times the square of the number of customers.",
         valid=(1e-3, 1e9),
         tune=(10.0, 2000.0),
         log=True,
     ),
-    Parameter("mean_removed", 8.0, "About how many customers a ruin removes.", (1, 1e4), (3.0, 16.0)),
+    Parameter("most_strings", 3.5, "A ruin takes a string from one to this many routes.", (1, 1e4), (2.0, 7.0)),
     Parameter("longest_string", 10, "The most consecutive customers removed from a route.", (1, 10_000), (3, 20)),
     Parameter("split_share", 0.5, "The share of strings that spare some stops in their middle.", (0, 1), (0.0, 1.0)),
-    Parameter("blink_rate", 0.03, "The chance of overlooking a better place.", (0, 0.9), (0.003, 0.2), log=True),
+    Parameter("blink_rate", 0.05, "The chance of overlooking a better place.", (0, 0.9), (0.003, 0.2), log=True),
     Parameter("packing_share", 0.5, "The share of the work that should go to packing.", (0.01, 0.99), (0.2, 0.9)),
     Parameter("feasible_share", 0.6, "The share of solutions that should respect capacity.", (0.01, 1), (0.2, 0.95)),
+    Parameter("recombine", True, "Join routes of different solutions by set partitioning."),
 )
 _NEIGHBOURS = 100
 _MOST_LOADS = 1 << 20
+_EVALUATIONS_BETWEEN_RECOMBINATIONS = 10_000
+_LEAST_RECOMBINATION_SECONDS = 0.05
+_RECOMBINATION_WORK = 300
+"""Per evaluation since the last recombination: about a tenth of the time."""
 
 
 def default_evaluations(customers: int) -> int:
@@ -85,6 +92,8 @@ def _new_search(instance: Instance, params: Params, seed: int, budget: Budget) -
         state=new_record(STATE, unbuilt=rules.customers),
         best_stops=ints(rules.vehicles, rules.customers),
         best_counts=ints(rules.vehicles),
+        best_keys=ints(rules.vehicles),
+        proposal=ints(rules.vehicles),
         progress=new_progress(evaluations),
     )
 
@@ -131,12 +140,32 @@ def _outcome(search: RuinRecreate, slicer: Slicer) -> Outcome:
     return Outcome(routes=routes, evaluations=evaluations, trace=slicer.trace)
 
 
+def _propose(search: RuinRecreate, slicer: Slicer, work: int) -> None:
+    seconds = min(0.15 * slicer.limit, 0.6 * (slicer.limit - slicer.elapsed()))
+    best = float(search.progress.status.best)
+    if seconds >= _LEAST_RECOMBINATION_SECONDS and 0 < best < math.inf:
+        numbers = recombine(search, work, seconds)
+        if numbers is not None:
+            search.proposal[: len(numbers)], search.state.proposed = numbers, len(numbers)
+
+
 def _search(instance: Instance, params: Params, seed: int, budget: Budget) -> Outcome:
     slicer = Slicer(budget.seconds)
     search = _new_search(instance, params, seed, budget)
+    recombined_at = 0
 
     def advance(steps: int) -> None:
+        nonlocal recombined_at
         search.state.time_share = slicer.elapsed() / slicer.limit
+        evaluations = int(search.progress.status.evaluations)
+        if (
+            search.state.paused
+            and params["recombine"]
+            and evaluations >= recombined_at + _EVALUATIONS_BETWEEN_RECOMBINATIONS
+        ):
+            _propose(search, slicer, _RECOMBINATION_WORK * (evaluations - recombined_at))
+            recombined_at = evaluations
+        search.state.paused = False
         improve(search, steps)
 
     slicer.run(search.progress, advance)
@@ -148,7 +177,8 @@ def _warm_up() -> None:
     arguments = sample_instance(), RR.complete({}), 0, Budget(evaluations=1)
     search = _new_search(*arguments)
     layout_arguments = search.problem, search.memory.packer, ints(1), search.inserter.rng
-    prepare("rr", (improve, (search, 0)), (rebuild_layout, layout_arguments))
+    cover = new_cover(1, np.arange(2), ints(1), np.ones(1), np.ones(1))
+    prepare("rr", (improve, (search, 0)), (rebuild_layout, layout_arguments), (search_cover, (cover,)))
     _search(*arguments)
 
 

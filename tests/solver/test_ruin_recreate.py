@@ -1,0 +1,99 @@
+"""The parts of `rr`, each against a plain version or a case that can be checked by hand."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from routetune_solver.instances.bundled import load_instance
+from routetune_solver.instances.references import reference_for
+from routetune_solver.kernels.bounds import scaled_covers
+from routetune_solver.kernels.exact_cover import new_cover, search_cover
+from routetune_solver.kernels.problem import FULL, problem_of
+from routetune_solver.model import Variant
+from routetune_solver.model.check import check_plan
+from routetune_solver.search import ruin_recreate
+from routetune_solver.solve import solve
+from solver_support import one_vehicle, roomy
+
+
+def ruled_out(floor, sizes, **rules):
+    return scaled_covers(problem_of(one_vehicle(floor, sizes, **rules)))[1].max() > FULL
+
+
+def cut_up(rng, width, length, cuts):
+    """Pieces that fill the floor exactly."""
+    pieces = [(width, length)]
+    for _ in range(cuts):
+        piece, side = list(pieces.pop(0)), rng.integers(2)
+        rest = piece.copy()
+        piece[side] = int(rng.integers(piece[side] + 1))
+        rest[side] -= piece[side]
+        pieces += [tuple(part) for part in (piece, rest) if min(part)]
+    return pieces
+
+
+@pytest.mark.parametrize("unit", [1, 0.1])
+def test_the_bounds_never_rule_out_a_floor_cut_into_pieces(unit):
+    rng = np.random.default_rng(1)
+    for _ in range(200):
+        sizes = [(width * unit, length * unit) for width, length in cut_up(rng, 20, 40, rng.integers(1, 9))]
+        assert not ruled_out((20 * unit, 40 * unit), sizes)
+
+
+def test_the_bounds_rule_out_wide_items_that_are_too_long_together_unless_they_may_turn():
+    assert ruled_out((20, 40), [(11, 9)] * 5)
+    assert not ruled_out((20, 40), [(11, 9)] * 5, rotation=True)
+
+
+def test_packs_a_pinwheel_without_a_gap():
+    instance = one_vehicle((5, 5), [(3, 2)], [(2, 3)], [(3, 2)], [(2, 3)], [(1, 1)])
+    assert check_plan(instance, solve(instance, "rr", max_evaluations=2000)) == []
+
+
+def test_the_exact_cover_is_the_cheapest_of_all():
+    rng = np.random.default_rng(1)
+    for _ in range(20):
+        routes = [[0, 1, 2], [3, 4, 5]] + [sorted(rng.choice(6, rng.integers(1, 4), replace=False)) for _ in range(18)]
+        costs = rng.uniform(1, 9, len(routes))
+        order = np.argsort(costs)
+        routes, costs = [routes[index] for index in order], costs[order]
+        choices = (list(choice) for count in (2, 3) for choice in itertools.combinations(range(len(routes)), count))
+        covers = [c for c in choices if sorted(stop for index in c for stop in routes[index]) == list(range(6))]
+        starts = np.cumsum([0, *map(len, routes)])
+        cover = new_cover(
+            6, starts, np.concatenate(routes), costs, costs, cost=99, gap=99, most_routes=3, work_left=1e6
+        )
+        assert search_cover(cover)
+        assert costs[cover.chosen[: cover.goal.routes]].sum() == pytest.approx(min(costs[c].sum() for c in covers))
+
+
+@pytest.mark.parametrize(("customers", "variant"), [(60, Variant()), (140, Variant(at_most=True, lifo=True))])
+def test_recombination_finds_cheaper_plans_that_are_valid(monkeypatch, customers, variant):
+    gains, recombine = [], ruin_recreate.recombine
+
+    def watched(search, *limits):
+        numbers = recombine(search, *limits)
+        if numbers is not None:
+            gains.append(search.progress.status.best - search.memory.entries["duration"][numbers].sum())
+        return numbers
+
+    monkeypatch.setattr(ruin_recreate, "recombine", watched)
+    instance = roomy(customers)
+    plan = solve(instance, "rr", params={"end_temperature": 0.5}, max_evaluations=24_000, variant=variant)
+    assert min(gains) > 0
+    assert check_plan(instance, plan) == []
+
+
+@pytest.mark.parametrize("lifo", [False, True])
+def test_layouts_survive_the_emptying_of_a_full_memory(monkeypatch, lifo):
+    monkeypatch.setattr(ruin_recreate, "_MOST_LOADS", 2)
+    instance = roomy(30)
+    plan = solve(instance, "rr", params={"start_temperature": 5}, max_evaluations=24_000, variant=Variant(lifo=lifo))
+    assert check_plan(instance, plan) == []
+
+
+@pytest.mark.parametrize("number", range(2, 9))
+def test_reaches_the_proven_optima(number):
+    instance = load_instance(f"standin-{number:02}")
+    assert reference_for(instance) == (pytest.approx(solve(instance, "rr").objective), "optimum")
