@@ -112,7 +112,9 @@ class Table:
             return self._decimal
         usual = "," if self.sheet.delimiter == ";" else "."
         if len(self._marks_shown) == 1:
-            return next(iter(self._marks_shown))
+            (shown,) = self._marks_shown
+            # One stray cell, perhaps a note, must not turn the usual decimal mark into a factor of a thousand.
+            return shown if shown == usual or shown in text else None
         return usual if usual in text and not self._marks_shown else None
 
     @cached_property

@@ -64,6 +64,7 @@ def test_the_rest_of_the_table_settles_a_number_with_two_readings(tmp_path, text
     [
         ("a;b\n1.250;2\n", "row 2, column 'a': '1.250' is ambiguous: it could mean 1.25 or 1250"),
         ('a,b\n"1,250",2\n', "ambiguous"),
+        ("a;version\n1,250;2.1\n", "ambiguous"),
         ("a,b\n1,5,2\n", "row 2: it has 3 cells under 2 headings"),
         ("a,b\n1,2\n\nnan,2\n", "row 4, column 'a': 'nan' is not a finite number"),
         ("a,b\n1e999,2\n", "not a finite number"),
