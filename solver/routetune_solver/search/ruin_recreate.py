@@ -154,7 +154,7 @@ def _search(instance: Instance, params: Params, seed: int, budget: Budget) -> Ou
     search = _new_search(instance, params, seed, budget)
     recombined_at = 0
 
-    def advance(steps: int) -> None:
+    def advance(steps: int) -> bool:
         nonlocal recombined_at
         search.state.time_share = slicer.elapsed() / slicer.limit
         evaluations = int(search.progress.status.evaluations)
@@ -167,6 +167,7 @@ def _search(instance: Instance, params: Params, seed: int, budget: Budget) -> Ou
             recombined_at = evaluations
         search.state.paused = False
         improve(search, steps)
+        return bool(search.state.paused)
 
     slicer.run(search.progress, advance)
     return _outcome(search, slicer)

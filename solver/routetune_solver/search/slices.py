@@ -27,18 +27,21 @@ class Slicer:
     def elapsed(self) -> float:
         return perf_counter() - self._started
 
-    def run(self, progress: Progress, advance: Callable[[int], None]) -> None:
-        """Call `advance(steps)`, at least once, until the search stops or a limit is reached."""
+    def run(self, progress: Progress, advance: Callable[[int], bool | None]) -> None:
+        """Call `advance(steps)`, at least once, until the search stops or a limit is reached.
+
+        It may return True to say that it paused early, so that its time says nothing about the size of a slice.
+        """
         status = progress.status
         while True:
             began, evaluations = self.elapsed(), int(status.evaluations)
-            advance(self._steps)
+            cut_short = advance(self._steps) or status.improvement_count == len(progress.improvements)
             now = self.elapsed()
             self._collect(progress, evaluations, began, now)
             if status.finished or status.evaluations >= status.limit or now >= self.limit:
                 return
             wanted = min(_SLICE_SECONDS, self.limit - now)
-            self._steps = max(1, int(self._steps * min(4.0, wanted / max(now - began, 1e-9))))
+            self._steps = max(1, int(self._steps * min(1.0 if cut_short else 4.0, wanted / max(now - began, 1e-9))))
 
     def _collect(self, progress: Progress, evaluations_before: int, began: float, ended: float) -> None:
         """Move the slice's improvements to the trace, with times interpolated by evaluations."""
