@@ -11,15 +11,18 @@ if TYPE_CHECKING:
     from routetune.errors import StudyError
     from routetune.execution.cluster import ray_session
     from routetune.maintenance import study_status, sync
+    from routetune.paper.reproduction import reproduce
     from routetune.reporting import write_report
     from routetune.results import StudyResult
     from routetune.running import run_study
     from routetune.study.bundled import init_study
     from routetune.tracking.ui import serve_ui
     from routetune_solver.errors import InputError
+    from routetune_solver.exact.milp import export_milp
     from routetune_solver.formats.instance_file import write_instance
     from routetune_solver.formats.plan_file import read_plan, write_plan
     from routetune_solver.formats.route_sheet import write_route_sheet
+    from routetune_solver.importing import import_instance
     from routetune_solver.instances.bundled import load_instance
     from routetune_solver.instances.derive import derive_instance
     from routetune_solver.instances.generate import generate_instance
@@ -32,15 +35,18 @@ _MODULES = {
     "routetune.errors": ("StudyError",),
     "routetune.execution.cluster": ("ray_session",),
     "routetune.maintenance": ("study_status", "sync"),
+    "routetune.paper.reproduction": ("reproduce",),
     "routetune.reporting": ("write_report",),
     "routetune.results": ("StudyResult",),
     "routetune.running": ("run_study",),
     "routetune.study.bundled": ("init_study",),
     "routetune.tracking.ui": ("serve_ui",),
     "routetune_solver.errors": ("InputError",),
+    "routetune_solver.exact.milp": ("export_milp",),
     "routetune_solver.formats.instance_file": ("write_instance",),
     "routetune_solver.formats.plan_file": ("read_plan", "write_plan"),
     "routetune_solver.formats.route_sheet": ("write_route_sheet",),
+    "routetune_solver.importing": ("import_instance",),
     "routetune_solver.instances.bundled": ("load_instance",),
     "routetune_solver.instances.derive": ("derive_instance",),
     "routetune_solver.instances.generate": ("generate_instance",),
@@ -59,11 +65,14 @@ __all__ = [
     "check_plan",
     "derive_instance",
     "estimate_study",
+    "export_milp",
     "generate_instance",
+    "import_instance",
     "init_study",
     "load_instance",
     "ray_session",
     "read_plan",
+    "reproduce",
     "run_study",
     "serve_ui",
     "solve",

@@ -7,7 +7,7 @@ from pathlib import Path
 from routetune.errors import StudyError
 from routetune.progress import ProgressDisplay
 from routetune.tracking.tracker import Tracker, check_tracking_uri
-from routetune.workspace import exports
+from routetune.workspace.exports import write_files
 from routetune.workspace.folder import DEFAULT_WORKSPACE, exclusive, is_running, study_folder, study_names
 from routetune.workspace.record import read_study
 from routetune_solver.errors import InputError
@@ -68,7 +68,7 @@ def sync(
         with exclusive(record.folder), ProgressDisplay(name, visible=progress) as display:
             display.begin(len(record.ledger.runs), len(record.ledger.runs))
             with Tracker(record.folder, tracking_uri, recheck=True) as tracker:
-                exports.write_files(record, display.warn)
+                write_files(record, display.warn)
                 status = tracker.finish(display.tracking)
         if not status.done:
             raise StudyError(f"MLflow did not take the study {name!r}: {status.error or 'the tracking process ended'}")

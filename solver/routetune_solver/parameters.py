@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import cast
 
 from routetune_solver.errors import InputError
 
@@ -36,7 +37,7 @@ class Parameter:
             if isinstance(value, str) and value in self.choices:
                 return value
             raise InputError(f"{self.name} must be one of {', '.join(self.choices)}, not {value!r}.")
-        if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 2**62:
+        if isinstance(value, bool) or not isinstance(value, Real) or not -(2**62) < cast(float, value) < 2**62:
             raise InputError(f"{self.name} must be a finite number below 2^62, not {value!r}.")
         number = int(value) if isinstance(value, Integral) else float(value)
         if isinstance(self.default, int) and number != int(number):

@@ -93,7 +93,9 @@ def friedman(gaps: Mapping[str, Sequence[float]]) -> dict[str, float] | None:
 
 def pairwise(gaps: Mapping[str, Sequence[float]]) -> list[dict[str, Any]]:
     """Every pair's comparison, with its verdict after Holm's correction."""
-    pairs = [{"a": a, "b": b, "p_holm": None} | compare(gaps[a], gaps[b]) for a, b in combinations(gaps, 2)]
+    pairs: list[dict[str, Any]] = [
+        {"a": a, "b": b, "p_holm": None} | compare(gaps[a], gaps[b]) for a, b in combinations(gaps, 2)
+    ]
     tested = [pair for pair in pairs if pair["p_value"] is not None]
     for pair, corrected in zip(tested, holm([pair["p_value"] for pair in tested]), strict=True):
         pair.update(p_holm=corrected, verdict=verdict(pair["improvement"], corrected))

@@ -2,21 +2,19 @@
 
 import signal
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from types import FrameType
 from typing import Annotated
 
 import typer
 
+from routetune.cli import export, instances, report, reproduce, solve, studies, taguchi
 from routetune.errors import StudyError
 from routetune_solver.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-for _module in ("studies", "report", "reproduce", "solve", "export", "instances", "taguchi"):
-    if find_spec(f"{__name__}.{_module}"):
-        app.add_typer(import_module(f"{__name__}.{_module}").commands)
+for _module in (studies, report, reproduce, solve, export, instances, taguchi):
+    app.add_typer(_module.commands)
 
 
 def _show_version(wanted: bool) -> None:

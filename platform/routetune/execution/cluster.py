@@ -44,8 +44,10 @@ def _private_folder() -> Path:
     parent = tempfile.gettempdir()
     folder = Path(tempfile.mkdtemp(prefix="routetune-", dir=parent if len(parent) <= _LONGEST_TEMP_FOLDER else "/tmp"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    (folder / ".ray").mkdir()
-    (folder / ".ray" / "auth_token").write_text(secrets.token_hex(32))  # Ray would announce making its own.
+    token = folder / ".ray" / "auth_token"  # Ray would announce making its own.
+    token.parent.mkdir(mode=0o700)
+    token.touch(mode=0o600)
+    token.write_text(secrets.token_hex(32))
     return folder
 
 

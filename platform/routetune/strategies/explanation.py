@@ -29,7 +29,7 @@ def ablation_path(space: Space, surrogate: Surrogate, winner: Params) -> list[tu
     A step is the changed parameter and the values after it. The last step takes all the changes still left.
     """
     current = space.resolve({})
-    path = []
+    path: list[tuple[str, Params]] = []
     while current != winner:
         differing = [name for name in winner if current.get(name) != winner[name]]
         options = {name: space.resolve(current | {name: winner[name]}) for name in differing if name in current}

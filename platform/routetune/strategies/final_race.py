@@ -22,10 +22,8 @@ def finalist_count(runs: int) -> int:
     return 1 if runs < 4 else min(max(runs // RUNS_PER_FINALIST, 2), MOST_FINALISTS)
 
 
-def final_race(
-    session: Session, finalists: list[Candidate], spent: int, budget: int, parallelism: int
-) -> tuple[Candidate, float | None]:
-    """The winner and its mean gap in the race. `finalists` come best first, which settles ties."""
+def final_race(session: Session, finalists: list[Candidate], spent: int, budget: int, parallelism: int) -> Candidate:
+    """The winner. `finalists` come best first, which settles ties."""
     pairs = PairSequence(session.study.train, derive_seed(session.study.seed, "final", session.stage))
     for finalist in finalists:
         finalist.finalist, finalist.dropped_at = True, None
@@ -33,7 +31,6 @@ def final_race(
     alive = list(range(len(finalists)))
     rounds: deque[list[int]] = deque()
     sent = collected = played = 0
-    best_gap = None
     while collected < budget:
         while sent < budget and (not rounds or session.in_flight + len(alive) <= parallelism):
             pair = pairs[played + len(rounds)]
@@ -50,16 +47,15 @@ def final_race(
         played += 1
         if set(alive) <= set(entrants):  # The budget may end within the last round, which then cannot count.
             room = math.ceil(1.25 * len(finalists) * (1 - collected / budget))
-            kept, best_gap = _keep(gaps[alive, :played], room)
+            kept = _keep(gaps[alive, :played], room)
             for place in set(range(len(alive))) - set(kept):
                 finalists[alive[place]].dropped_at = spent + collected
             alive = [alive[place] for place in kept]
-            session.watcher.best_gap(best_gap)
-    return finalists[alive[0]], best_gap
+    return finalists[alive[0]]
 
 
-def _keep(gaps: Floats, room: int) -> tuple[list[int], float]:
-    """The rows that stay in the race, best first, and the best mean. Two always stay."""
+def _keep(gaps: Floats, room: int) -> list[int]:
+    """The rows that stay in the race, best first. Two always stay."""
     if (missing := np.isnan(gaps)).any():
         gaps = np.where(missing, penalty(gaps[~missing].tolist()), gaps)
     means = gaps.mean(axis=1)
@@ -69,4 +65,4 @@ def _keep(gaps: Floats, room: int) -> tuple[list[int], float]:
         residuals = gaps - means[:, None] - gaps.mean(axis=0) + means.mean()
         error = math.sqrt(2 * (residuals**2).sum() / ((count - 1) * (rounds - 1)) / rounds)
         order = order[:2] + [row for row in order[2:room] if means[row] - means.min() <= DROP_Z * error]
-    return order, float(means.min())
+    return order

@@ -62,7 +62,7 @@ class Proposer:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._space = session.study.space
-        self._directions = ["minimize"] * (1 + session.study.weighs_runtime)
+        self._directions = [optuna.study.StudyDirection.MINIMIZE] * (1 + session.study.weighs_runtime)
 
     def decide(self, key: str, decision: Callable[[], T]) -> T:
         """Make a decision that may call `propose`, or take it from the ledger."""

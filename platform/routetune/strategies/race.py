@@ -28,7 +28,10 @@ FIRST_RUNS = 2
 DROP_Z = 1.645
 GUESS_SHARE = 0.5
 """Of the newcomers under TPE, the share that is the surrogate's best guess near a leader."""
-GUESS_OPTIMISM = 1.0
+GUESS_OPTIMISM = 2.0
+SETTLING_SHARE = 0.25
+"""Over this last share of the search, guesses turn from exploring to the predicted optimum."""
+RAW = False
 SURVIVOR_OPTIMISM = 1.0
 GUESSES_AFTER = 20
 RELEARN_GROWTH = 1.5
@@ -59,6 +62,7 @@ class Race:
         self._sent: list[tuple[int, int]] = []
         self._gaps: list[float] = []
         self._spent = 0
+        self._search_end = 0
         self._shape: list[float] | None = None
         self._relearn_at = 0.0
         self._winner: Candidate | None = None
@@ -70,17 +74,18 @@ class Race:
         places = finalist_count(final_runs)
         final_runs = final_runs if places > 1 else 0
         batch = min(parallelism, max(parallelism // 4, 8))
-        while (left := budget - final_runs - self._spent) > 0:
+        self._search_end = budget - final_runs
+        while (left := self._search_end - self._spent) > 0:
             self._collect(down_to=parallelism - batch)
             self._step(min(batch, left))
         self._collect(down_to=0)
-        numbers = self._session.remember(f"finalists {self._session.stage}", lambda: self._choose_finalists(places))
-        finalists = [self.pool[number] for number in numbers]
-        self._winner, gap = final_race(self._session, finalists, self._spent, final_runs, parallelism)
+        estimates = dict(self._session.remember(f"finalists {self._session.stage}", lambda: self._finalists(places)))
+        self._winner = final_race(
+            self._session, [self.pool[n] for n in estimates], self._spent, final_runs, parallelism
+        )
         self._spent = budget
-        if gap is not None:
-            self._note_leader(self._winner, gap)
-        ending = f", the last {final_runs} in a final race of {len(finalists)}" if final_runs else ""
+        self._note_leader(self._winner, estimates[self._winner.number])
+        ending = f", the last {final_runs} in a final race of {len(estimates)}" if final_runs else ""
         return self._winner, f"The budget of {budget} runs was spent on {len(self.pool)} configurations{ending}."
 
     def standings(self) -> Standings:
@@ -96,13 +101,11 @@ class Race:
 
     def describe(self) -> list[dict[str, Any]]:
         """Every candidate. Those that survived but missed the final count as dropped at its start."""
-        last_start = int(max(candidate.entered_at for candidate in self.pool))
-        final_start = max(self._spent - sum(candidate.runs for candidate in self.pool) + len(self._gaps), last_start)
         rows = [
             candidate.describe(gap) for candidate, gap in zip(self.pool, self.standings().gaps.tolist(), strict=True)
         ]
         return [
-            row | {"dropped_at": final_start} if not row["finalist"] and row["dropped_at"] is None else row
+            row | {"dropped_at": self._search_end} if not row["finalist"] and row["dropped_at"] is None else row
             for row in rows
         ]
 
@@ -151,7 +154,11 @@ class Race:
                 alive &= ~beaten
             leader = self._ranking(surrogate, standings, alive)[0]
             step["leader"] = leader, surrogate.as_gap(surrogate.scores[leader])
-            history = [Observation(c.values, (float(surrogate.scores[c.number]),)) for c in self.pool if c.runs]
+            history = [
+                Observation(c.values, (float((standings.gaps if RAW else surrogate.scores)[c.number]),))
+                for c in self.pool
+                if c.runs
+            ]
 
         first_runs = min(FIRST_RUNS, places)
         owed = math.ceil(NEWCOMER_SHARE * (len(self._sent) + places) / FIRST_RUNS - len(self.pool))
@@ -179,6 +186,7 @@ class Race:
         """Each the most promising of a handful of draws around the leaders. Unlike TPE's, they reach a range's ends."""
         space = self._study.space
         leaders = np.argsort(surrogate.scores, kind="stable")[:8]
+        optimism = GUESS_OPTIMISM * min(1.0, (1 - self._spent / self._search_end) / SETTLING_SHARE)
         guesses: dict[object, Params] = {}
         for _ in range(count):
             around = zip(rng.choice(leaders, 60), rng.choice([0.03, 0.1, 0.3], 60), strict=True)
@@ -186,7 +194,7 @@ class Race:
             draws = [d for d in draws if identity(d) not in known and identity(d) not in guesses and space.allows(d)]
             if draws:
                 scores, spreads = surrogate.predict(draws)
-                best = draws[int(np.argmin(scores - GUESS_OPTIMISM * spreads))]
+                best = draws[int(np.argmin(scores - optimism * spreads))]
                 guesses[identity(best)] = best
         return list(guesses.values())
 
@@ -227,10 +235,12 @@ class Race:
         """The survivors first, and among them the surely good before the possibly good."""
         return np.lexsort((surrogate.scores + surrogate.errors, ~alive, standings.runs == 0)).tolist()
 
-    def _choose_finalists(self, places: int) -> list[int]:
+    def _finalists(self, places: int) -> list[tuple[int, float]]:
+        """Their numbers and estimated gaps, best first."""
         standings = self.standings()
         alive = np.array([candidate.dropped_at is None for candidate in self.pool])
-        ranking = self._ranking(self.surrogate(standings), standings, alive)[:places]
+        surrogate = self.surrogate(standings)
+        ranking = self._ranking(surrogate, standings, alive)[:places]
         if self._winner and self._winner.number not in ranking and places > 1:
             ranking[-1] = self._winner.number
-        return ranking
+        return [(number, surrogate.as_gap(surrogate.scores[number])) for number in ranking]

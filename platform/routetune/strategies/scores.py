@@ -60,15 +60,15 @@ def describe_difference(comparison: dict[str, Any], p_key: str = "p_value") -> s
     )
 
 
-def verdict_sentence(subject: str, test: dict[str, Any]) -> str:
+def verdict_sentence(setting: str, test: dict[str, Any]) -> str:
     where = "the test instances" if test["held_out"] else "the training instances with fresh seeds"
     if test["verdict"] == "same":
         return f"The default setting won. Its mean gap on {where} is {test['mean_a']:.2f}%."
     opening = {
-        "better": f"{subject} beats the default",
-        "worse": f"{subject} is worse than the default",
-        "no real difference": f"There is no real difference between {subject.lower()} and the default",
-        "undecided": f"It is undecided whether {subject.lower()} beats the default",
+        "better": f"The {setting} setting beats the default",
+        "worse": f"The {setting} setting is worse than the default",
+        "no real difference": f"There is no real difference between the {setting} setting and the default",
+        "undecided": f"It is undecided whether the {setting} setting beats the default",
     }[test["verdict"]]
     gaps = f"mean gap {test['mean_a']:.2f}% against {test['mean_b']:.2f}%"
     return f"{opening} on {where}: {gaps} (gain {describe_difference(test)})."

@@ -1,7 +1,7 @@
 """A Gaussian process over the parameter space, which lets similar configurations share their evidence."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.linalg import cho_solve
@@ -15,7 +15,10 @@ from routetune.study.space import Space
 from routetune_solver.parameters import Params
 
 POINT_LIMIT = 300
+LINEAR_NOISES = 3
 LEARNING_STEPS = 25
+USUAL_LENGTH = 1.0
+LOG_LENGTH_SPREAD = 0.5
 
 
 class Surrogate:
@@ -38,7 +41,7 @@ class Surrogate:
         measured = np.flatnonzero(standings.runs)
         self._origin = standings.gaps[standings.champion]
         behind = standings.gaps - self._origin
-        self._scale = max(3 * standings.noise, float(np.quantile(behind[measured], 0.25)))
+        self._scale = max(LINEAR_NOISES * standings.noise, float(np.quantile(behind[measured], 0.25)))
         observed = np.where(behind > 0, np.log1p(np.abs(behind) / self._scale), behind / self._scale)
         self.noise = max(standings.noise / self._scale, 1e-3)
         variances = self.noise**2 / np.maximum(standings.runs, 1e-12)
@@ -84,6 +87,19 @@ def _fit(
         return process.fit(points, scores)
 
 
-def _learn_shape(misfit: object, start: Floats, bounds: Floats) -> tuple[Floats, float]:
-    found = minimize(misfit, start, method="L-BFGS-B", jac=True, bounds=bounds, options={"maxfun": LEARNING_STEPS})
+def _learn_shape(
+    misfit: Callable[[Floats], tuple[float, Floats]], start: Floats, bounds: Floats
+) -> tuple[Floats, float]:
+    """Maximise the likelihood, under a log-normal prior on the length scales, which lie between the other two parameters.
+
+    Without the prior, noise makes a weak parameter look linear, and the search sticks to an end of its range.
+    """
+
+    def penalised(shape: Floats) -> tuple[float, Floats]:
+        value, gradient = misfit(shape)
+        deviations = (shape[1:-1] - np.log(USUAL_LENGTH)) / LOG_LENGTH_SPREAD
+        gradient[1:-1] += deviations / LOG_LENGTH_SPREAD
+        return value + float(deviations @ deviations) / 2, gradient
+
+    found = minimize(penalised, start, method="L-BFGS-B", jac=True, bounds=bounds, options={"maxfun": LEARNING_STEPS})
     return found.x, found.fun

@@ -52,7 +52,7 @@ def run_taguchi(session: Session) -> dict[str, Any]:
         "algorithm": study.keys.algorithm,
         "best_config": best.name,
         "best_params": best.params,
-        "headline": verdict_sentence("The Taguchi setting", test),
+        "headline": verdict_sentence("Taguchi", test),
         "stopped": f"All {len(configs)} rows of the array {array.array} and the confirmation have run.",
         "default_config": study.default.name,
         "default_params": study.default.params,

@@ -65,7 +65,7 @@ def _judge(session: Session, tuner: Race | PlainSearch, winner: Candidate) -> di
         "algorithm": study.keys.algorithm,
         "best_config": winner.config.name,
         "best_params": winner.config.params,
-        "headline": verdict_sentence("The tuned setting", test),
+        "headline": verdict_sentence("tuned", test),
         "default_config": default.config.name,
         "default_params": default.config.params,
         "strategy": study.strategy,

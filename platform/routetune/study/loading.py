@@ -63,7 +63,8 @@ def _parse(source: str) -> dict[str, Any]:
 def _build(keys: StudyKeys, origin: str, source: str, folder: Path) -> Study:
     _check_keys(keys)
     keys, switches = _with_irace(keys, folder)
-    space, contenders = Space(), ()
+    space = Space()
+    contenders: tuple[Config, ...] = ()
     if keys.kind == "benchmark":
         choices = [_chosen(entry.algorithm, entry.solver, keys) for entry in keys.contenders]
         solvers, contenders = _contenders(keys, choices)

@@ -42,22 +42,22 @@ class InstanceKeys(Table):
 
 
 class BudgetKeys(Table):
-    runs: Whole | None = Field(None, ge=1, le=10_000_000)
+    runs: Whole | None = Field(default=None, ge=1, le=10_000_000)
     """Solver runs of the search phase. Raise it to extend a study."""
-    evaluations: Whole | None = Field(None, ge=1, le=LARGEST)
+    evaluations: Whole | None = Field(default=None, ge=1, le=LARGEST)
     """Evaluations per run."""
     seconds: Seconds | None = None
     """Seconds per run."""
     timeout: Seconds | None = None
     """Seconds after which a run counts as hung. By default twice `seconds` plus a minute, or else an hour."""
-    retries: Whole = Field(1, ge=0, le=10)
+    retries: Whole = Field(default=1, ge=0, le=10)
     """Further attempts at a run that fails."""
 
 
 class SolverKeys(Table):
     command: list[str] = []
     """A program and its arguments. The last line that it prints is the cost."""
-    function: str | None = Field(None, pattern=r"^[\w.]+:\w+$")
+    function: str | None = Field(default=None, pattern=r"^[\w.]+:\w+$")
     """`module:name`, called with (instance, seed, params)."""
     timeout: Seconds | None = None
     """Overrides `budget.timeout`."""
@@ -87,7 +87,7 @@ class VariantKeys(Table):
 
 
 class ContenderKeys(Table):
-    name: str | None = Field(None, min_length=1, max_length=100)
+    name: str | None = Field(default=None, min_length=1, max_length=100)
     algorithm: str | None = None
     solver: SolverKeys | None = None
     params: Setting = {}
@@ -100,11 +100,11 @@ class StudyKeys(Table):
     name: str
     """Names the study's folder and its MLflow experiment."""
     kind: Literal["tune", "taguchi", "benchmark"]
-    description: str = Field("", max_length=2000)
+    description: str = Field(default="", max_length=2000)
     algorithm: str | None = None
     solver: SolverKeys | None = None
-    seed: Whole = Field(1, ge=0, le=LARGEST)
-    repeats: Whole | None = Field(None, ge=1, le=100_000)
+    seed: Whole = Field(default=1, ge=0, le=LARGEST)
+    repeats: Whole | None = Field(default=None, ge=1, le=100_000)
     """Seeds per instance: 3 by default, and 5 in a tuning study's test."""
     instances: InstanceKeys
     references: Annotated[Any, WithJsonSchema({"type": ["string", "object"]})] = None
@@ -127,7 +127,7 @@ class StudyKeys(Table):
     """By default `race`, and `plain` with two objectives."""
     sampler: Literal["tpe", "random", "qmc", "cmaes"] = "tpe"
     objectives: list[Literal["gap", "runtime"]] = ["gap"]
-    parallelism: Whole | None = Field(None, ge=1, le=1_000_000)
+    parallelism: Whole | None = Field(default=None, ge=1, le=1_000_000)
     """Search runs kept in flight."""
     ablation: bool = True
 

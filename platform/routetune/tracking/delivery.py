@@ -15,7 +15,7 @@ from mlflow.entities import Metric, Param
 from routetune.runs import Run
 from routetune.tracking import entries
 from routetune.tracking.entries import PARENT_TAG, RUN_TAG, WINNER_TAG, Entry
-from routetune.tracking.store import STUDY_TAG, artifact_location
+from routetune.tracking.store import CLASSIC_VIEW, RESULTS_VIEW, STUDY_TAG, artifact_location
 from routetune.workspace.folder import study_name
 from routetune.workspace.ledger import LedgerReader
 
@@ -106,7 +106,8 @@ class Delivery:
         tags = {
             STUDY_TAG: study_id,
             DESCRIPTION_TAG: entries.description(ledger),
-            "mlflow.experimentKind": "custom_model_development",  # Or the UI opens on its GenAI pages.
+            "mlflow.experimentKind": "custom_model_development",
+            f"mlflow.sharedViewState.{RESULTS_VIEW}": entries.results_view(),
         }
         if found is None:
             is_server = client.tracking_uri.startswith(("http", "databricks"))
@@ -191,7 +192,7 @@ class Delivery:
             client.set_tag(run_id, WINNER_TAG, "true" if run_id in winners else "false")
             yield
         self._attach_files(winner_id)
-        link = f"#/experiments/{self.experiment_id}/runs/{winner_id}/artifacts"
+        link = f"#/experiments/{self.experiment_id}/runs/{winner_id}/artifacts?{CLASSIC_VIEW}"
         client.set_experiment_tag(self.experiment_id, DESCRIPTION_TAG, entries.description(ledger, link))
         client.set_experiment_tag(self.experiment_id, COMPLETE_TAG, self._state())
         self._is_complete = True

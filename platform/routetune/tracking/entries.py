@@ -1,5 +1,7 @@
 """What MLflow shows of a study: the names, tags, parameters and metrics of its runs."""
 
+import html
+import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -92,7 +94,7 @@ def summary_metrics(ledger: LedgerReader, runs: Sequence[Run]) -> dict[str, floa
 
 def _plain(text: str) -> str:
     """`text` as Markdown that shows exactly it."""
-    return re.sub(r"([\\`*_\[\]<>&#|~!])", r"\\\1", text)
+    return re.sub(r"([\\`*_\[\]!])", r"\\\1", html.escape(text, quote=False))
 
 
 def description(ledger: LedgerReader, winner_link: str | None = None) -> str:
@@ -108,4 +110,12 @@ def description(ledger: LedgerReader, winner_link: str | None = None) -> str:
     parts = [f"{what}, on {instances} instance{'s' * (instances != 1)}.", ledger.header["description"]]
     parts += [ledger.result["headline"]] if ledger.result else []
     text = " ".join(map(_plain, filter(None, parts)))[:4500]
-    return text + (f" [Report, best parameters and best plans]({winner_link})" if winner_link else "")
+    return f"[Report and winner]({winner_link}). {text}" if winner_link else text
+
+
+def results_view() -> str:
+    """The saved view that our links open: configurations best first, with the columns that matter."""
+    metrics = [f"metrics.`{name}`" for name in ("mean_gap", "runs", "gap", "objective", "runtime")]
+    return json.dumps(
+        {"selectedColumns": [*metrics, f"tags.`{WINNER_TAG}`"], "orderByKey": metrics[0], "orderByAsc": True}
+    )

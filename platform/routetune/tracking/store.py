@@ -15,6 +15,10 @@ STUDY_TAG = "routetune.study_id"
 EMBEDDED_URI = f"sqlite:///{DATABASE}"
 """Relative to the workspace, because a URI cannot hold every path."""
 
+CLASSIC_VIEW = "workflowType=machine_learning"
+"""Without it, the UI opens on its pages for language models."""
+RESULTS_VIEW = "results"
+
 OFFLINE = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "DO_NOT_TRACK": "true",
@@ -90,4 +94,4 @@ def embedded_experiments(workspace: Path) -> dict[str, str]:
 
 
 def runs_url(server: str, experiment_id: str) -> str:
-    return f"{server.rstrip('/')}/#/experiments/{experiment_id}/runs"
+    return f"{server.rstrip('/')}/#/experiments/{experiment_id}/runs?{CLASSIC_VIEW}&viewStateShareKey={RESULTS_VIEW}"

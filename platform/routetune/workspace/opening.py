@@ -14,7 +14,7 @@ import psutil
 
 from routetune.study.definition import Study
 from routetune.workspace.folder import set_aside, study_name
-from routetune.workspace.ledger import Json, Ledger
+from routetune.workspace.ledger import Json, Ledger, LedgerReader
 from routetune_solver.errors import InputError
 
 LISTED_DIFFERENCES = 12
@@ -54,7 +54,7 @@ def open_ledger(
     return ledger
 
 
-def budgets(ledger: Ledger) -> list[int]:
+def budgets(ledger: LedgerReader) -> list[int]:
     return [stage["runs"] for stage in ledger.stages]
 
 
@@ -62,7 +62,7 @@ def _stage(study: Study, planned: int) -> Json:
     return {"runs": study.runs, "planned": planned, "source": study.source}
 
 
-def require_same(study: Study, ledger: Ledger) -> None:
+def require_same(study: Study, ledger: LedgerReader) -> None:
     differences = list(_differences(ledger.definition, json.loads(json.dumps(study.describe())), ""))
     if study.runs < budgets(ledger)[-1]:
         differences.append(f"budget.runs: was {budgets(ledger)[-1]}, is now {study.runs}, and can only be raised")

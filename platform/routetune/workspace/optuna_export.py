@@ -33,7 +33,7 @@ def optuna_journal(record: StudyRecord, result: dict[str, Any]) -> str:
     configs = result["configs"]
     history = [Observation(config["values"], tuple(config[name] for name in objectives)) for config in configs]
     journal = _MemoryJournal()
-    directions = ["minimize"] * len(objectives)
+    directions = [optuna.study.StudyDirection.MINIMIZE] * len(objectives)
     study = optuna.create_study(study_name=record.name, storage=JournalStorage(journal), directions=directions)
     study.set_metric_names(objectives)
     for config, trial in zip(configs, as_trials(Space(tuple(dimensions)), history), strict=True):
