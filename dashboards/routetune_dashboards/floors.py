@@ -10,8 +10,9 @@ from routetune_solver.model import Instance, Placement, Route
 
 # Paul Tol's light scheme: safe for colour-blind readers, and pale enough for a dark label.
 _FILLS = ("#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BBCC33", "#AAAA00")
-_LONGEST_SIDE = 230
-"""In pixels, as are all the sizes of a box."""
+_FEW_FLOORS = 3
+# A floor's longer side in pixels, which are also the unit of a box.
+_SIDE_OF_FEW, _SIDE_OF_MANY = 310, 230
 
 
 class _Box(NamedTuple):
@@ -26,7 +27,7 @@ class _Box(NamedTuple):
 
 def floors_drawing(instance: Instance, routes: Sequence[Route]) -> Drawing:
     fleet = instance.fleet
-    scale = _LONGEST_SIDE / max(fleet.width, fleet.length)
+    scale = (_SIDE_OF_FEW if len(routes) <= _FEW_FLOORS else _SIDE_OF_MANY) / max(fleet.width, fleet.length)
     floors = [[_box(instance, route, placed, scale) for placed in route.items] for route in routes]
     size = {"width": round(fleet.width * scale, 2), "height": round(fleet.length * scale, 2)}
     caption = (

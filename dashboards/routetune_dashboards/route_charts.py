@@ -1,7 +1,7 @@
 """Routes in space and in time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -15,6 +15,9 @@ _MOST_NAMED_STOPS = 25
 _MOST_NUMBERED_STOPS = 60
 _LONGEST_LABEL = 22
 _MOST_LABELLED_PERIODS = 6
+_LEAST_TIMELINE_WIDTH = 620
+_TIMELINE_DIGITS = 80
+"""How many digits fit side by side in the narrowest timeline."""
 
 
 def stop_name(instance: Instance, node: int) -> str:
@@ -56,7 +59,7 @@ def route_map(instance: Instance, routes: Sequence[Route]) -> Chart:
         y="y coordinate",
         caption="The square is the depot; an arrow marks each route's first leg. Drag to zoom, double-click to reset.",
         layout={"yaxis": {"scaleanchor": "x"}, "showlegend": 0 < len(routes) <= len(PALETTE)},
-        height=520 if instance.customer_count > 10 else 420,
+        height=min(400 + 4 * instance.customer_count, 760),
     )
 
 
@@ -114,7 +117,7 @@ def timeline(instance: Instance, routes: Sequence[Route]) -> Chart:
     bands, labels = _period_bands(instance, end)
     return Chart(
         "Timeline",
-        [trace for index, visits in enumerate(schedules) for trace in _day(instance, visits, index)],
+        [trace for index, visits in enumerate(schedules) for trace in _day(instance, visits, index, end - start)],
         x="Time of day" if has_clock(instance) else "Time (the instance's unit)",
         y="Vehicle",
         caption="Thin lines are driving, and blocks are service at a stop."
@@ -128,7 +131,7 @@ def timeline(instance: Instance, routes: Sequence[Route]) -> Chart:
             "yaxis": {"range": [len(routes) + 0.6, 0.2], "dtick": 1, "showgrid": False},
         },
         height=140 + 34 * len(routes),
-        min_width=min(40 * max(map(len, schedules)), 1000),
+        min_width=_LEAST_TIMELINE_WIDTH,
     )
 
 
@@ -141,17 +144,17 @@ def _clock_ticks(instance: Instance, end: float) -> dict[str, Any]:
     return {"tickvals": ticks, "ticktext": [shown_time(instance, tick) for tick in ticks]}
 
 
-def _day(instance: Instance, visits: list[Visit], index: int) -> list[Trace]:
+def _day(instance: Instance, visits: list[Visit], index: int, span: float) -> list[Trace]:
     """A vehicle's line with a tick at each arrival, and its spells of service."""
     stops = [visit for visit in visits if visit.departure > visit.arrival]
-    labelled = instance.customer_count <= _MOST_NUMBERED_STOPS
     driving = {
         "x": [instance.start_time, *(visit.arrival for visit in visits)],
         "y": [index + 1] * (len(visits) + 1),
-        "mode": "lines+markers+text" if labelled else "lines+markers",
-        "text": ["", *(str(visit.node or "") for visit in visits)] if labelled else "",
+        "mode": "lines+markers+text",
+        "text": ["", *_stop_labels(visits, span)],
         "textposition": "top center",
         "textfont": {"size": 10},
+        "cliponaxis": False,
         "line": {"color": colour(index), "width": 2},
         "marker": {"symbol": "line-ns", "size": 9, "line": {"color": colour(index), "width": 1.5}},
         "hovertext": [
@@ -168,6 +171,16 @@ def _day(instance: Instance, visits: list[Visit], index: int) -> list[Trace]:
         "hoverinfo": "skip",
     }
     return [driving, service] if stops else [driving]
+
+
+def _stop_labels(visits: list[Visit], span: float) -> Iterator[str]:
+    """Each customer's number, unless it would touch the one before."""
+    free_from = -math.inf
+    for visit in visits:
+        half_width = span * len(str(visit.node)) / _TIMELINE_DIGITS / 2
+        fits = visit.node and visit.arrival - half_width >= free_from
+        free_from = visit.arrival + half_width if fits else free_from
+        yield str(visit.node) if fits else ""
 
 
 def _period_bands(instance: Instance, end: float) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:

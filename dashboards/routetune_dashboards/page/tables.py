@@ -66,7 +66,7 @@ def _as_cell(value: Any) -> Cell:
 
 
 def is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    return isinstance(value, (float, int, Real)) and not isinstance(value, bool)
 
 
 def format_number(value: Any, specification: str = "") -> str:

@@ -78,7 +78,8 @@ def against_default(result: Json, winner: str) -> list[Block]:
         ]
         for name in {**best, **default}
     ]
-    return [Facts(figures), Table("Parameters", ["Parameter", winner, "Default"], rows)]
+    caption = "A gap is the per cent by which a run is worse than its instance's reference, so below 0 it is better."
+    return [Facts(figures), Table("Parameters", ["Parameter", winner, "Default"], rows, caption=caption)]
 
 
 def head_to_head_blocks(study: StudyData, test: Json, winner: str) -> list[Block]:

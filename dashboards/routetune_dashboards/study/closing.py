@@ -11,7 +11,7 @@ from routetune_dashboards.study.data import StudyData
 from routetune_dashboards.study.run_tables import COUNT_COLUMNS, count_cells, tally
 from routetune_solver.model import Plan
 
-_MOST_PLAN_MARKS = 15_000
+_MOST_PLAN_MARKS = 25_000
 """Keeps all the pictures of plans to about 4 MB."""
 _MARKS_PER_PLAN = 20
 _MARKS_PER_ROUTE = 7

@@ -31,7 +31,7 @@ def ablation(steps: Sequence[Json]) -> Chart:
         {"x": gaps, "y": labels, "text": [format_number(gap, ".2f") for gap in gaps], "marker": {"color": fills}},
         x="Mean gap (%)",
         y="Change",
-        caption="From the default to the winner. Each bar keeps the changes above it, and was measured by runs.",
+        caption="From the default to the winner, each bar keeping the changes above it. On up to two of the test's seeds.",
     )
 
 
@@ -49,7 +49,14 @@ def _bars(title: str, bars: dict[str, Any], *, x: str, y: str, caption: str) -> 
         "textposition": "outside",
         "cliponaxis": False,
     }
-    layout = {"yaxis": {"type": "category", "autorange": "reversed"}, "bargap": 0.35, "margin": {"r": 44, "t": 10}}
+    layout: dict[str, Any] = {
+        "yaxis": {"type": "category", "autorange": "reversed"},
+        "bargap": 0.35,
+        "margin": {"r": 44, "t": 10},
+    }
+    low, high = min(bars["x"]), max(0, *bars["x"])
+    if low < 0:  # A negative bar's label stands to its left, where it would run into the names.
+        layout["xaxis"] = {"range": [low - 0.4 * (high - low), high]}
     return Chart(title, [trace], x=x, y=y, caption=caption, layout=layout, height=110 + 40 * len(bars["y"]))
 
 

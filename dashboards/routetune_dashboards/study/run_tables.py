@@ -1,5 +1,6 @@
 """Tables that sum up a table of runs."""
 
+import json
 from collections.abc import Sequence
 
 import pandas as pd
@@ -36,10 +37,13 @@ def count_cells(row: dict) -> list[int | Cell]:
 def standings_so_far(runs: pd.DataFrame, *, most: int = 50) -> Table:
     """The configurations of an unfinished study."""
     groups = tally(runs, ["config"]).sort_values(["runs", "mean_gap"], ascending=[False, True]).head(most)
+    settings = [json.loads(text) for text in groups["params"]]
+    names = dict.fromkeys(name for params in settings for name in params)
+    varied = [name for name in names if any(params.get(name) != settings[0].get(name) for params in settings)]
     rows = [
-        [row["config"], *count_cells(row), row["mean_gap"], row["mean_runtime"], row["params"]]
-        for row in groups.to_dict("records")
+        [row["config"], *count_cells(row), row["mean_gap"], row["mean_runtime"], *map(params.get, varied)]
+        for row, params in zip(groups.to_dict("records"), settings, strict=True)
     ]
-    columns: list[str | Column] = [Column("Mean gap (%)", ".2f"), Column("Mean time (s)", ".3f"), "Parameters"]
+    columns: list[str | Column] = [Column("Mean gap (%)", ".2f"), Column("Mean time (s)", ".3f"), *varied]
     caption = f"Up to {most}, those with the most runs. They may have met different instances, so this is no ranking."
     return Table("Configurations so far", ["Configuration", *COUNT_COLUMNS, *columns], rows, caption=caption)
