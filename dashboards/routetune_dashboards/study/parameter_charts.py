@@ -31,7 +31,7 @@ def ablation(steps: Sequence[Json]) -> Chart:
         {"x": gaps, "y": labels, "text": [format_number(gap, ".2f") for gap in gaps], "marker": {"color": fills}},
         x="Mean gap (%)",
         y="Change",
-        caption="From the default to the winner, each bar keeping the changes above it. On up to two of the test's seeds.",
+        caption="From the default to the winner, each bar keeping the changes above it. On at most two test seeds.",
     )
 
 
