@@ -131,7 +131,7 @@ def fill_niches(packer: Packer, best_fit: bool) -> bool:
         index, rotated = _choose_piece(packer, left, shape, best_fit)
         if index < 0:
             top = min(left_top, right_top)
-            if floor.segments == 1:
+            if top >= floor.length:
                 return False
         else:
             piece = packer.pieces[remove_at(packer.pending, left, index)]
