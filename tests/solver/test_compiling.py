@@ -5,13 +5,13 @@ import sys
 from routetune_solver.kernels.compiling import cache_folder
 
 KERNEL = """
-from routetune_solver.kernels.compiling import entry_point, prepare
+from routetune_solver.kernels import compiling
 
-@entry_point
+@compiling.entry_point
 def double(number):
     return 2 * number
 
-prepare("double", (double, (0,)))
+compiling.prepare("double", (double, (0,)))
 print(double(21))
 """
 

@@ -183,3 +183,13 @@ def test_the_papers_parameters_find_plans_for_derived_files(name):
 def test_bad_arguments_are_refused_by_name(options, message):
     with pytest.raises(InputError, match=message):
         solve(roomy(), "sa", **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "version", "objective"),
+    [("ga", 1, 1694.74), ("ga-ls", 1, 1755.04), ("sa", 1, 1497.95), ("rr", 1, 1361.55)],
+)
+def test_a_seeded_result_changes_only_with_the_version(name, version, objective):
+    """If the objective has moved, raise the algorithm's version, so that no study resumes across the change."""
+    plan = solve(load_instance("standin-11"), name, max_evaluations=5000)
+    assert (get_algorithm(name).version, plan.objective) == (version, pytest.approx(objective))
