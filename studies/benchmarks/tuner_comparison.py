@@ -45,7 +45,7 @@ class Scenario(NamedTuple):
 _SA = {"max_rejections": 10**9, "reset_on_improvement": False}
 SCENARIOS = {
     "sa, generated": Scenario("sa", False, 30_000, _SA),
-    "ga-ls, generated": Scenario("ga-ls", False, 10_000, {"max_stall_generations": 10**9}),
+    "ga-ls, generated": Scenario("ga-ls", False, 5000, {"max_stall_generations": 10**9}),
     "sa, derived": Scenario("sa", True, 30_000, _SA),
 }
 

@@ -27,6 +27,18 @@ from study_support import (
 from support import routetune
 
 CAN_HIDE_FOLDERS = shutil.which("unshare") and not subprocess.run(["unshare", "-rm", "true"], check=False).returncode
+# `ray start --address` is not offered under the setting that ties Ray to loopback. Ray's own test clusters do this.
+WORKER_NODE = """
+import signal, sys
+from ray._private.node import Node
+from ray._private.parameter import RayParams
+
+ports = dict(min_worker_port=0, max_worker_port=0, dashboard_agent_listen_port=0)
+params = RayParams(gcs_address=sys.argv[1], node_ip_address="127.0.0.1", num_cpus=1, object_store_memory=10**8, **ports)
+node = Node(params, head=False)
+print("Ray runtime started")
+signal.pause()
+"""
 
 
 class Cluster:
@@ -38,22 +50,25 @@ class Cluster:
         self.token = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
         self._environment = private_ray_environment(home) | self.token
         head = ["--head", f"--port={port}", "--num-cpus=0", "--include-dashboard=false", f"--temp-dir={home}"]
+        head += ["--block", "--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0"]
+        head += ["--object-store-memory=100000000"]
         # A dead node is noticed after seconds, not a minute.
-        quick = {"RAY_health_check_period_ms": "500", "RAY_health_check_initial_delay_ms": "0"}
-        self._start([], head, quick)
+        quick = {"RAY_health_check_period_ms": "1000", "RAY_health_check_initial_delay_ms": "0"}
+        self._start([sys.executable, "-u", "-m", "ray.scripts.scripts", "start", *head], quick)
 
     def add_node(self, name, **environment):
         hide = ["unshare", "-rm", "sh", "-c", 'mount -t tmpfs none "$0" && exec "$@"', self._hidden]
-        options = [f"--address={self.address}", "--num-cpus=1"]
-        return self._start(hide if CAN_HIDE_FOLDERS else [], options, {"ROUTETUNE_NODE_NAME": name} | environment)
+        command = [*(hide if CAN_HIDE_FOLDERS else []), sys.executable, "-u", "-P", "-c", WORKER_NODE, self.address]
+        return self._start(command, {"ROUTETUNE_NODE_NAME": name} | environment)
 
-    def _start(self, prefix, options, environment):
-        options += ["--block", "--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0"]
-        options += ["--object-store-memory=100000000", "--node-ip-address=127.0.0.1"]
-        command = [*prefix, sys.executable, "-u", "-m", "ray.scripts.scripts", "start", *options]
+    def _start(self, command, environment):
         node = self._stack.enter_context(Background(command, self._environment | environment))
-        assert any("Ray runtime started" in line for line in node.process.stdout)
-        return node
+        printed = ""
+        for line in node.process.stdout:
+            printed += line
+            if "Ray runtime started" in line:
+                return node
+        pytest.fail(printed)
 
 
 @pytest.fixture(scope="module")

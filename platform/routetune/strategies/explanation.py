@@ -14,10 +14,10 @@ def importance(space: Space, surrogate: Surrogate) -> dict[str, float]:
     """Each parameter's total effect over the space (Sobol's, by Jansen's estimator), as shares that sum to 1."""
     rng = np.random.default_rng(0)
     draws = [{d.name: d.from_unit(rng.random()) for d in space.dimensions} for _ in range(SAMPLES)]
-    before, _ = surrogate.predict([space.resolve(draw) for draw in draws])
+    before = surrogate.predict([space.resolve(draw) for draw in draws])
     effects = {}
     for d in space.dimensions:
-        after, _ = surrogate.predict([space.resolve(draw | {d.name: d.from_unit(rng.random())}) for draw in draws])
+        after = surrogate.predict([space.resolve(draw | {d.name: d.from_unit(rng.random())}) for draw in draws])
         effects[d.name] = float(np.mean((after - before) ** 2))
     total = sum(effects.values())
     return {name: effects[name] / total for name in sorted(effects, key=lambda n: -effects[n])} if total > 1e-12 else {}
@@ -36,7 +36,7 @@ def ablation_path(space: Space, surrogate: Surrogate, winner: Params) -> list[tu
         options = {name: values for name, values in options.items() if space.allows(values)}
         if not options or len(path) == LONGEST_PATH - 1:
             return [*path, (", ".join(differing), winner)]
-        name = list(options)[int(np.argmin(surrogate.predict(list(options.values()))[0]))]
+        name = list(options)[int(np.argmin(surrogate.predict(list(options.values()))))]
         current = options[name]
         path.append((name, current))
     return path

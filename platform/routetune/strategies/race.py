@@ -28,10 +28,9 @@ FIRST_RUNS = 2
 DROP_Z = 1.645
 GUESS_SHARE = 0.5
 """Of the newcomers under TPE, the share that is the surrogate's best guess near a leader."""
-GUESS_OPTIMISM = 2.0
+GUESS_OPTIMISM = 3.0
 SETTLING_SHARE = 0.25
 """Over this last share of the search, guesses turn from exploring to the predicted optimum."""
-RAW = False
 SURVIVOR_OPTIMISM = 1.0
 GUESSES_AFTER = 20
 RELEARN_GROWTH = 1.5
@@ -154,11 +153,7 @@ class Race:
                 alive &= ~beaten
             leader = self._ranking(surrogate, standings, alive)[0]
             step["leader"] = leader, surrogate.as_gap(surrogate.scores[leader])
-            history = [
-                Observation(c.values, (float((standings.gaps if RAW else surrogate.scores)[c.number]),))
-                for c in self.pool
-                if c.runs
-            ]
+            history = [Observation(c.values, (float(surrogate.scores[c.number]),)) for c in self.pool if c.runs]
 
         first_runs = min(FIRST_RUNS, places)
         owed = math.ceil(NEWCOMER_SHARE * (len(self._sent) + places) / FIRST_RUNS - len(self.pool))
@@ -193,8 +188,7 @@ class Race:
             draws = [space.neighbour(self.pool[number].values, float(spread), rng) for number, spread in around]
             draws = [d for d in draws if identity(d) not in known and identity(d) not in guesses and space.allows(d)]
             if draws:
-                scores, spreads = surrogate.predict(draws)
-                best = draws[int(np.argmin(scores - optimism * spreads))]
+                best = draws[surrogate.most_promising(draws, optimism)]
                 guesses[identity(best)] = best
         return list(guesses.values())
 

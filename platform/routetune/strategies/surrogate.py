@@ -15,7 +15,7 @@ from routetune.study.space import Space
 from routetune_solver.parameters import Params
 
 POINT_LIMIT = 300
-LINEAR_NOISES = 3
+LINEAR_NOISES = 5
 LEARNING_STEPS = 25
 USUAL_LENGTH = 1.0
 LOG_LENGTH_SPREAD = 0.5
@@ -62,9 +62,22 @@ class Surrogate:
         self.scores: Floats = expected + trust * (observed - expected)
         self.errors: Floats = np.sqrt(trust * variances)
 
-    def predict(self, configurations: Sequence[Params]) -> tuple[Floats, Floats]:
-        """Scores and their standard deviations."""
-        return self._predict(np.array([self._space.encode(values) for values in configurations]))
+    def predict(self, configurations: Sequence[Params]) -> Floats:
+        return self._process.predict(self._encode(configurations)) + self._level
+
+    def most_promising(self, configurations: Sequence[Params], optimism: float) -> int:
+        """The position of the one that may beat the predicted best by most, given `optimism` standard deviations.
+
+        The deviation is that of the difference. A near copy of the best has none, so optimism leads away from it.
+        """
+        means, covariances = self._process.predict(self._encode(configurations), return_cov=True)
+        best = int(np.argmin(means))
+        variances = np.diag(covariances) + covariances[best, best] - 2 * covariances[best]
+        smooth_part = np.maximum(variances - 2 * self._process.kernel_.k2.noise_level, 0)
+        return int(np.argmin(means - optimism * np.sqrt(smooth_part)))
+
+    def _encode(self, configurations: Sequence[Params]) -> Floats:
+        return np.array([self._space.encode(values) for values in configurations])
 
     def as_gap(self, score: float) -> float:
         return float(self._origin + self._scale * (np.expm1(score) if score > 0 else score))
@@ -90,7 +103,7 @@ def _fit(
 def _learn_shape(
     misfit: Callable[[Floats], tuple[float, Floats]], start: Floats, bounds: Floats
 ) -> tuple[Floats, float]:
-    """Maximise the likelihood, under a log-normal prior on the length scales, which lie between the other two parameters.
+    """Maximise the likelihood, with a log-normal prior on the length scales: all of `shape` but its ends.
 
     Without the prior, noise makes a weak parameter look linear, and the search sticks to an end of its range.
     """

@@ -92,7 +92,7 @@ class Space:
         for dimension in self.dimensions:
             value = values.get(dimension.name, dimension.default)
             if not dimension.choices:
-                value = dimension.from_unit(dimension.to_unit(value) + spread * rng.standard_normal())
+                value = dimension.from_unit(_relax(_stretch(dimension.to_unit(value)) + spread * rng.standard_normal()))
             elif rng.random() < spread or not dimension.contains(value):
                 value = dimension.from_unit(rng.random())
             moved[dimension.name] = value
@@ -106,5 +106,15 @@ class Space:
             if dimension.choices:
                 point += [float(value == choice) for choice in dimension.choices]
             else:
-                point.append(0.5 if value is None else dimension.to_unit(value))
+                point.append(0.5 if value is None else _stretch(dimension.to_unit(value)))
         return point
+
+
+def _stretch(share: float) -> float:
+    """Magnify both ends of a range. That is where effects tend to be steep, as a cooling rate's is near 1."""
+    inside = min(max(share, 0.0), 1.0)
+    return math.acos(1 - 2 * inside) / math.pi + (share - inside)
+
+
+def _relax(stretched: float) -> float:
+    return (1 - math.cos(math.pi * min(max(stretched, 0.0), 1.0))) / 2
