@@ -21,7 +21,7 @@ from routetune.workspace import exports
 from routetune.workspace.folder import DEFAULT_WORKSPACE, exclusive, study_folder
 from routetune.workspace.ledger import Ledger
 from routetune.workspace.opening import budgets, open_ledger
-from routetune.workspace.record import StudyRecord
+from routetune.workspace.record import StudyRecord, read_study
 from routetune_solver.errors import InputError
 
 
@@ -61,7 +61,7 @@ def run_study(
                     _solve(loaded, ledger, cluster, display)
             except (StudyError, KeyboardInterrupt):
                 with suppress(InputError):  # The disk may be full, and that is the error to show.
-                    exports.write_runs(StudyRecord(ledger))
+                    exports.write_runs(read_study(loaded.name, workspace))
                 if ledger.abandoned:
                     tracker.finish(display.tracking)
                 raise

@@ -23,16 +23,17 @@ from routetune.strategies.surrogate import Surrogate
 from routetune_solver.parameters import Params
 
 FINAL_SHARE = 0.15
-NEWCOMER_SHARE = 0.6
-FIRST_RUNS = 2
+NEWCOMER_SHARE = 0.7
+FIRST_RUNS = 3
 DROP_Z = 1.645
 GUESS_SHARE = 0.5
 """Of the newcomers under TPE, the share that is the surrogate's best guess near a leader."""
-GUESS_OPTIMISM = 3.0
+GUESS_OPTIMISM = 2.0
 SETTLING_SHARE = 0.25
 """Over this last share of the search, guesses turn from exploring to the predicted optimum."""
 SURVIVOR_OPTIMISM = 1.0
 GUESSES_AFTER = 20
+GUESS_SPREADS = (0.03, 0.1, 0.2, 0.5)
 RELEARN_GROWTH = 1.5
 
 
@@ -72,7 +73,7 @@ class Race:
         final_runs = int(FINAL_SHARE * (budget - self._spent))
         places = finalist_count(final_runs)
         final_runs = final_runs if places > 1 else 0
-        batch = min(parallelism, max(parallelism // 4, 8))
+        batch = min(parallelism, max(parallelism // 4, 3 * FIRST_RUNS))
         self._search_end = budget - final_runs
         while (left := self._search_end - self._spent) > 0:
             self._collect(down_to=parallelism - batch)
@@ -153,7 +154,8 @@ class Race:
                 alive &= ~beaten
             leader = self._ranking(surrogate, standings, alive)[0]
             step["leader"] = leader, surrogate.as_gap(surrogate.scores[leader])
-            history = [Observation(c.values, (float(surrogate.scores[c.number]),)) for c in self.pool if c.runs]
+            # Optuna sees the measured gaps, so that it does not inherit the surrogate's blind spots.
+            history = [Observation(c.values, (float(standings.gaps[c.number]),)) for c in self.pool if c.runs]
 
         first_runs = min(FIRST_RUNS, places)
         owed = math.ceil(NEWCOMER_SHARE * (len(self._sent) + places) / FIRST_RUNS - len(self.pool))
@@ -184,7 +186,7 @@ class Race:
         optimism = GUESS_OPTIMISM * min(1.0, (1 - self._spent / self._search_end) / SETTLING_SHARE)
         guesses: dict[object, Params] = {}
         for _ in range(count):
-            around = zip(rng.choice(leaders, 60), rng.choice([0.03, 0.1, 0.3], 60), strict=True)
+            around = zip(rng.choice(leaders, 60), rng.choice(GUESS_SPREADS, 60), strict=True)
             draws = [space.neighbour(self.pool[number].values, float(spread), rng) for number, spread in around]
             draws = [d for d in draws if identity(d) not in known and identity(d) not in guesses and space.allows(d)]
             if draws:
@@ -212,15 +214,15 @@ class Race:
         return chosen
 
     def _assign_pairs(self, runners: list[int]) -> list[tuple[int, int]]:
-        """Newcomers start at different places among the well-known pairs, so that no instance steers the search."""
+        """The well-known pairs come first, in random order: no instance steers the search, and all are linked."""
         depths = heapq.nlargest(2, map(len, self._asked))
         well_known = min(max([4, *depths[1:]]), max(len(self._study.train), 4))
         taken: dict[int, set[int]] = {}
         runs = []
         for number in runners:
             asked = taken.setdefault(number, set(self._asked[number]) if number < len(self._asked) else set())
-            turn = ((number * FIRST_RUNS + at) % well_known for at in range(well_known))
-            pair = next((pair for pair in turn if pair not in asked), len(asked))
+            unmet = [pair for pair in range(well_known) if pair not in asked]
+            pair = unmet[derive_seed(number, len(asked)) % len(unmet)] if unmet else len(asked)
             asked.add(pair)
             runs.append((number, pair))
         return runs

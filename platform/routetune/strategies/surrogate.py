@@ -15,14 +15,15 @@ from routetune.study.space import Space
 from routetune_solver.parameters import Params
 
 POINT_LIMIT = 300
-LINEAR_NOISES = 5
+LINEAR_NOISES = 2
+FAR_SLOPE = 0.3
 LEARNING_STEPS = 25
-USUAL_LENGTH = 1.0
+USUAL_LENGTH = 0.6
 LOG_LENGTH_SPREAD = 0.5
 
 
 class Surrogate:
-    """Predicts a score: the gap behind the champion, in units of `scale`, and logarithmic once far behind.
+    """Predicts a score: the gap behind the champion, in units of a few noises, and logarithmic beyond 1.
 
     The logarithm keeps terrible configurations from drowning out the small differences between good ones.
     `shape` holds the kernel's parameters. With `learn` they are fitted, which is slow, starting from the given ones.
@@ -42,7 +43,7 @@ class Surrogate:
         self._origin = standings.gaps[standings.champion]
         behind = standings.gaps - self._origin
         self._scale = max(LINEAR_NOISES * standings.noise, float(np.quantile(behind[measured], 0.25)))
-        observed = np.where(behind > 0, np.log1p(np.abs(behind) / self._scale), behind / self._scale)
+        observed = np.minimum(behind / self._scale, 1) + FAR_SLOPE * np.log(np.maximum(behind / self._scale, 1))
         self.noise = max(standings.noise / self._scale, 1e-3)
         variances = self.noise**2 / np.maximum(standings.runs, 1e-12)
 
@@ -80,7 +81,7 @@ class Surrogate:
         return np.array([self._space.encode(values) for values in configurations])
 
     def as_gap(self, score: float) -> float:
-        return float(self._origin + self._scale * (np.expm1(score) if score > 0 else score))
+        return float(self._origin + self._scale * (np.exp((score - 1) / FAR_SLOPE) if score > 1 else score))
 
     def _predict(self, points: Floats) -> tuple[Floats, Floats]:
         with warnings.catch_warnings(action="ignore"):
