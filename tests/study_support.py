@@ -7,6 +7,7 @@ import os
 import random
 import socket
 import subprocess
+import tempfile
 import time
 import uuid
 from contextlib import suppress
@@ -183,13 +184,13 @@ class Background:
 
     def __init__(self, command, env=None):
         self._mark = uuid.uuid4().hex
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115  A pipe would fill up and stall a server.
         # SPT_NOENV keeps Ray from writing a process's title over its environment.
         environment = os.environ | {"ROUTETUNE_TEST_MARK": self._mark, "SPT_NOENV": "1"} | (env or {})
         self.process = subprocess.Popen(
             list(map(str, command)),
-            stdout=subprocess.PIPE,
+            stdout=self._log,
             stderr=subprocess.STDOUT,
-            text=True,
             env=environment,
             start_new_session=True,
         )
@@ -211,14 +212,19 @@ class Background:
 
     def finish(self, timeout=240):
         """Wait for the end, and return all that it printed."""
-        return self.process.communicate(timeout=timeout)[0]
+        self.process.wait(timeout)
+        return self.output()
+
+    def output(self):
+        return os.pread(self._log.fileno(), 10**7, 0).decode()
 
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
         self.kill_all()
-        self.process.communicate()
+        self.process.wait()
+        self._log.close()
 
 
 def driver(*arguments, env=None):

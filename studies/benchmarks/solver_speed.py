@@ -45,6 +45,8 @@ def main() -> None:
     large, megabytes = sa_run(1000, 2_000_000, 3)
     print(f"| `sa`, n = 100, 2,000 rejections per customer | {small:,.0f} evaluations/s |")
     print(f"| The same at n = 1000 | {large:,.0f} evaluations/s: each costs {small / large:.2f} times as much |")
+    unscaled, _ = sa_run(1000, 20_000, 5)
+    print(f"| `sa`, n = 1000, the paper's stop | each costs {paper_stop / unscaled:.2f} times as much as at n = 100 |")
     print(f"| Peak memory at n = 1000 | {megabytes:.0f} MB |")
     with tempfile.TemporaryDirectory() as cache:
         for algorithm in ("sa", "ga-ls", "rr"):

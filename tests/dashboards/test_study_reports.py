@@ -17,7 +17,7 @@ import pytest
 from browsing import HOSTILE_NAMES, card, chart_data, drawn_marks, offline_page, overflows, table_rows
 from routetune.reporting import write_report
 from routetune.workspace.folder import LEDGER_FILE
-from study_support import driver, free_port
+from study_support import driver, free_port, wait_until
 from support import routetune
 
 CAFE, PERCENT, FORMULA = HOSTILE_NAMES
@@ -193,7 +193,8 @@ def test_the_report_command_suggests_the_study_that_was_meant(workspace):
 def mlflow_address(workspace):
     """What `routetune ui` prints for the benchmark."""
     with driver("ui", "--workspace", workspace, "--port", free_port()) as ui:
-        yield next(line.split()[-1] for line in ui.process.stdout if line.startswith("benchmark: "))
+        wait_until(lambda: "Ctrl-C" in ui.output() or ui.process.poll() is not None)
+        yield next(line.split()[-1] for line in ui.output().splitlines() if line.startswith("benchmark: "))
 
 
 @pytest.fixture

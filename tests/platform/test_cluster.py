@@ -63,12 +63,9 @@ class Cluster:
 
     def _start(self, command, environment):
         node = self._stack.enter_context(Background(command, self._environment | environment))
-        printed = ""
-        for line in node.process.stdout:
-            printed += line
-            if "Ray runtime started" in line:
-                return node
-        pytest.fail(printed)
+        wait_until(lambda: "Ray runtime started" in node.output() or node.process.poll() is not None)
+        assert node.process.poll() is None, node.output()
+        return node
 
 
 @pytest.fixture(scope="module")

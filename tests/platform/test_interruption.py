@@ -38,7 +38,7 @@ def test_a_killed_study_resumes_to_the_result_of_an_undisturbed_one(tmp_path, ki
         with driver("run", study, "--workspace", rough.parent) as running:
             wait_until(lambda: recorded_count(rough) >= point)  # noqa: B023
             running.process.kill()
-            wait_until(lambda: not running.family(), 90)
+            wait_until(lambda: not running.family(), 20)
         assert run_lines(rough)[: len(recorded)] == recorded
         recorded = run_lines(rough)
 

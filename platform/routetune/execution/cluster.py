@@ -7,14 +7,17 @@ import secrets
 import shutil
 import signal
 import socket
+import subprocess
 import sys
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+import psutil
 
 from routetune.errors import StudyError
 from routetune_solver.errors import InputError
@@ -75,6 +78,7 @@ class RaySession:
         self.address = address
         self.is_embedded = False
         self._is_ours = False
+        self._guard: subprocess.Popen[bytes] | None = None
 
     def connect(self) -> None:
         if "ray" in sys.modules and sys.modules["ray"].is_initialized():
@@ -91,18 +95,23 @@ class RaySession:
                 signal.signal(signal.SIGTERM, on_terminate)  # Ray installs its own, which exits without a word.
 
     def close(self) -> None:
-        if self._is_ours and "ray" in sys.modules:
+        if self.is_embedded:
+            self._guard = self._guard or _post_guard()  # Starting may have been interrupted.
+        if self._is_ours and hasattr(sys.modules.get("ray"), "shutdown"):
             sys.modules["ray"].shutdown()
+        if self._guard:
+            self._guard.communicate(b"closed")
 
     def _start_embedded(self) -> None:
         folder = _private_folder()
+        self.is_embedded = True
         with _environment(private_ray_environment(folder)):
             import ray
             from ray._private import ray_constants
 
             ray_constants.ENABLE_RAY_CLUSTER = False  # Read on import, which the calling program may have done.
             ray.init("local", num_cpus=self.workers, include_dashboard=False, _temp_dir=str(folder), **_INIT_OPTIONS)
-        self.is_embedded = True
+        self._guard = _post_guard()
 
     def _join(self, address: str) -> None:
         host, _, port = address.removeprefix("ray://").rpartition(":")
@@ -116,6 +125,17 @@ class RaySession:
                 ray.init(address, **_INIT_OPTIONS)
             except Exception as error:
                 raise StudyError(f"Cannot join the Ray cluster at {address}: {error}") from None
+
+
+def _post_guard() -> subprocess.Popen[bytes]:
+    """Ray's processes are those of our children that were told the private folder, and their offspring."""
+    folder, family = str(_private_folder()), []
+    for child in psutil.Process().children():
+        with suppress(psutil.Error):
+            if folder in " ".join(child.cmdline()):
+                family += [child, *child.children(recursive=True)]
+    command = [sys.executable, "-P", "-m", "routetune.execution.ray_guard", folder, *(str(p.pid) for p in family)]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True)
 
 
 def _require_listener(address: str, host: str, port: str) -> None:

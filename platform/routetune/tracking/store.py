@@ -3,6 +3,7 @@
 import os
 import re
 import sqlite3
+import uuid
 from contextlib import chdir, closing
 from pathlib import Path
 from urllib.parse import unquote
@@ -53,11 +54,12 @@ def _create(workspace: Path) -> None:
 
     for leftover in [*workspace.glob(f".{DATABASE}.new*"), *workspace.glob(f"{DATABASE}-*")]:
         leftover.unlink()
+    draft = workspace / f".{DATABASE}.new{uuid.uuid4().hex}"  # MLflow keeps one engine per URI.
     with chdir(workspace):
-        SqlAlchemyStore(f"sqlite:///.{DATABASE}.new", (workspace / ARTIFACTS).as_uri()).engine.dispose()
-    with closing(sqlite3.connect(workspace / f".{DATABASE}.new")) as database:
+        SqlAlchemyStore(f"sqlite:///{draft.name}", (workspace / ARTIFACTS).as_uri()).engine.dispose()
+    with closing(sqlite3.connect(draft)) as database:
         database.execute("PRAGMA journal_mode = WAL")  # So that the UI and other studies never wait for a writer.
-    (workspace / f".{DATABASE}.new").rename(workspace / DATABASE)
+    draft.rename(workspace / DATABASE)
 
 
 def _relocate_artifacts(workspace: Path) -> None:
