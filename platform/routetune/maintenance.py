@@ -27,6 +27,7 @@ class StudyStatus:
 
 
 def study_status(*, workspace: str | Path = DEFAULT_WORKSPACE) -> list[StudyStatus]:
+    """The workspace's studies and their progress, by name."""
     return [_status(name, workspace) for name in study_names(workspace)]
 
 

@@ -2,12 +2,13 @@
 
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from statistics import fmean
 
 from watched_run import print_hardware, watched_run
 
 import routetune
-from routetune.workspace.ledger import LedgerReader
 
 INSTANCE = "standin-14"
 PARAMS = {"max_rejections": 10**9, "cooling_rate": 0.999}
@@ -26,6 +27,20 @@ def evaluations_in_half_a_second(instance: routetune.Instance) -> int:
     return sorted(plan.evaluations or 0 for plan in plans)[3]
 
 
+def plain_loop(seeds: range, evaluations: int) -> float:
+    instance = routetune.load_instance(INSTANCE)
+    began = time.perf_counter()
+    for seed in seeds:
+        routetune.solve(instance, "sa", params=PARAMS, seed=seed, max_evaluations=evaluations)
+    return time.perf_counter() - began
+
+
+def two_plain_loops(evaluations: int) -> float:
+    """What 200 runs would take in two processes with nothing around them: the machine's own limit. From 40 runs."""
+    with ProcessPoolExecutor(2) as pool:
+        return 5 * fmean(pool.map(plain_loop, [range(20), range(20, 40)], [evaluations] * 2))
+
+
 def main() -> None:
     instance = routetune.load_instance(INSTANCE)
     evaluations = evaluations_in_half_a_second(instance)
@@ -33,13 +48,11 @@ def main() -> None:
         folder = Path(scratch)
         study = folder / "speedup.toml"
         study.write_text(STUDY.format(name="speedup", repeats=200, instance=INSTANCE, evaluations=evaluations))
+        # Half of the loop before the study and half after, since a shared machine's speed drifts.
+        serial = plain_loop(range(100), evaluations)
         parallel = watched_run(study, folder / "workspace")
-
-        seeds = [run.request.seed for run in LedgerReader(folder / "workspace" / "speedup").runs.values()]
-        began = time.perf_counter()
-        for seed in seeds:
-            routetune.solve(instance, "sa", params=PARAMS, seed=seed, max_evaluations=evaluations)
-        serial = time.perf_counter() - began
+        bare = two_plain_loops(evaluations)
+        serial += plain_loop(range(100, 200), evaluations)
 
         routetune.write_instance(routetune.generate_instance(1000, seed=1), folder / "large.json")
         study = folder / "memory.toml"
@@ -51,6 +64,8 @@ def main() -> None:
     print(f"| Serial loop | {serial:.1f} s |")
     print(f"| Study, from its first run to its exit, tracking and report included | {after_start:.1f} s |")
     print(f"| Speed-up | {serial / after_start:.2f} |")
+    print(f"| Speed-up of two bare processes | {serial / bare:.2f} |")
+    print(f"| The workers' time inside the solver | {parallel.solving / (2 * after_start):.0%} |")
     print(f"| Start-up, until the first run | {parallel.first_run:.1f} s |")
     print(f"| After the last run | {parallel.total - parallel.last_run:.1f} s |")
     print(f"| A worker with its solver process, at 1,000 customers | {memory:.0f} MB |")

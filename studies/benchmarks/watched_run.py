@@ -21,6 +21,7 @@ class Timing:
     last_run: float = 0.0
     total: float = 0.0
     runs: int = 0
+    solving: float = 0.0
     driver_cpu: float = 0.0
     driver_memory: float = 0.0
     worker_memory: float = 0.0
@@ -43,6 +44,7 @@ def watched_run(study: Path, workspace: Path, *, watch_workers: bool = False) ->
         raise SystemExit(f"{study} ended with status {driver.returncode}")
     results = [run.result for run in LedgerReader(workspace / study.stem).runs.values()]
     timing.runs = len(results)
+    timing.solving = sum(result.runtime for result in results)
     timing.first_run = min(result.started for result in results) - began
     timing.last_run = max(result.started + result.runtime for result in results) - began
     return timing

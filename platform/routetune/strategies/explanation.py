@@ -1,5 +1,7 @@
 """Which parameters matter, as read from the surrogate."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from routetune.strategies.surrogate import Surrogate
@@ -24,19 +26,19 @@ def importance(space: Space, surrogate: Surrogate) -> dict[str, float]:
 
 
 def ablation_path(space: Space, surrogate: Surrogate, winner: Params) -> list[tuple[str, Params]]:
-    """From the default to the winner, each step making the one change that is predicted to help most.
+    """From the default to the winner, the most helpful change first. A step is what changed and the values after it.
 
-    A step is the changed parameter and the values after it. The last step takes all the changes still left.
+    It is found backwards, undoing the change that is predicted to matter least, since the surrogate knows the
+    winner's surroundings best. Changes that cannot be made alone, or come too late, share a step.
     """
-    current = space.resolve({})
-    path: list[tuple[str, Params]] = []
-    while current != winner:
-        differing = [name for name in winner if current.get(name) != winner[name]]
-        options = {name: space.resolve(current | {name: winner[name]}) for name in differing if name in current}
-        options = {name: values for name, values in options.items() if space.allows(values)}
-        if not options or len(path) == LONGEST_PATH - 1:
-            return [*path, (", ".join(differing), winner)]
-        name = list(options)[int(np.argmin(surrogate.predict(list(options.values()))))]
-        current = options[name]
-        path.append((name, current))
-    return path
+    default = space.resolve({})
+    settings = [winner]
+    while settings[0] != default:
+        undone = [space.resolve({k: v for k, v in settings[0].items() if k != name}) for name in settings[0]]
+        options = [values for values in undone if values != settings[0] and space.allows(values)] or [default]
+        settings.insert(0, options[int(np.argmin(surrogate.predict(options)))])
+    kept = [*settings[:-1][:LONGEST_PATH], winner]
+    return [
+        (", ".join(name for name in after if name in before and before[name] != after[name]), after)
+        for before, after in pairwise(kept)
+    ]

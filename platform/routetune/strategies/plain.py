@@ -12,7 +12,6 @@ from routetune.strategies.proposals import Observation, make_proposer
 from routetune.strategies.scores import penalty
 from routetune.strategies.session import Session
 from routetune.strategies.standings import Floats, Standings
-from routetune.strategies.surrogate import Surrogate
 from routetune_solver.parameters import Params
 
 
@@ -44,13 +43,11 @@ class PlainSearch:
         winner = self.pool[int(np.argmin(self._means().round(9)))]
         return winner, stopped
 
-    def surrogate(self) -> Surrogate:
+    def standings(self) -> Standings:
         gaps = self._table()
         residuals = gaps - gaps.mean(axis=0) - gaps.mean(axis=1, keepdims=True) + gaps.mean()
         noise = max(float(np.median(residuals.std(axis=1))), 1e-9)
-        standings = Standings(self._means(), np.full(len(gaps), len(self._pairs)), noise)
-        space = self._study.space
-        return Surrogate(space, np.array([space.encode(candidate.values) for candidate in self.pool]), standings)
+        return Standings(self._means(), np.full(len(gaps), len(self._pairs)), noise)
 
     def describe(self) -> list[dict[str, Any]]:
         rows = zip(self.pool, self._means().tolist(), self._runtimes, self._gaps, strict=True)

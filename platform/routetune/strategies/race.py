@@ -94,10 +94,8 @@ class Race:
         configs, pairs = np.array(self._sent[: len(gaps)]).T
         return fit_standings(configs, pairs, self._pairs.instance_numbers(pairs), gaps, len(self.pool))
 
-    def surrogate(self, standings: Standings | None = None, *, learn: bool = True) -> Surrogate:
-        return Surrogate(
-            self._study.space, np.array(self._points), standings or self.standings(), self._shape, learn=learn
-        )
+    def surrogate(self, standings: Standings, *, learn: bool = True) -> Surrogate:
+        return Surrogate(self._study.space, np.array(self._points), standings, self._shape, learn=learn)
 
     def describe(self) -> list[dict[str, Any]]:
         """Every candidate. Those that survived but missed the final count as dropped at its start."""

@@ -17,6 +17,8 @@ from routetune_solver.parameters import Params
 POINT_LIMIT = 300
 LINEAR_NOISES = 2
 FAR_SLOPE = 0.3
+SEARCHING, EXPLAINING = 0.25, 1.0
+"""The share of configurations whose scores stay linear. Explaining must also tell poor ones apart."""
 LEARNING_STEPS = 25
 USUAL_LENGTH = 0.6
 LOG_LENGTH_SPREAD = 0.5
@@ -37,12 +39,13 @@ class Surrogate:
         shape: list[float] | None = None,
         *,
         learn: bool = True,
+        linear_share: float = SEARCHING,
     ) -> None:
         self._space = space
         measured = np.flatnonzero(standings.runs)
         self._origin = standings.gaps[standings.champion]
         behind = standings.gaps - self._origin
-        self._scale = max(LINEAR_NOISES * standings.noise, float(np.quantile(behind[measured], 0.25)))
+        self._scale = max(LINEAR_NOISES * standings.noise, float(np.quantile(behind[measured], linear_share)))
         observed = np.minimum(behind / self._scale, 1) + FAR_SLOPE * np.log(np.maximum(behind / self._scale, 1))
         self.noise = max(standings.noise / self._scale, 1e-3)
         variances = self.noise**2 / np.maximum(standings.runs, 1e-12)

@@ -13,6 +13,7 @@ from routetune.strategies.plain import PlainSearch
 from routetune.strategies.race import Race
 from routetune.strategies.scores import head_to_head, mean_gaps, mean_runtime, verdict_sentence
 from routetune.strategies.session import Scored, Session
+from routetune.strategies.surrogate import EXPLAINING, Surrogate
 from routetune.study.definition import Study
 
 ABLATION_REPEATS = 2
@@ -80,7 +81,8 @@ def _judge(session: Session, tuner: Race | PlainSearch, winner: Candidate) -> di
 
 
 def _explain(study: Study, tuner: Race | PlainSearch, winner: Candidate) -> dict[str, Any]:
-    surrogate = tuner.surrogate()
+    points = np.array([study.space.encode(candidate.values) for candidate in tuner.pool])
+    surrogate = Surrogate(study.space, points, tuner.standings(), linear_share=EXPLAINING)
     path = ablation_path(study.space, surrogate, winner.values) if study.keys.ablation else []
     return {"importance": importance(study.space, surrogate), "path": path}
 

@@ -10,12 +10,12 @@ from itertools import islice
 from typing import Any
 
 from mlflow import MlflowClient
-from mlflow.entities import Metric, Param
 
 from routetune.runs import Run
 from routetune.tracking import entries
 from routetune.tracking.entries import PARENT_TAG, RUN_TAG, WINNER_TAG, Entry
 from routetune.tracking.store import CLASSIC_VIEW, RESULTS_VIEW, STUDY_TAG, artifact_location
+from routetune.tracking.writers import ClientWriter, embedded_writer
 from routetune.workspace.folder import study_name
 from routetune.workspace.ledger import LedgerReader
 
@@ -35,6 +35,7 @@ class Delivery:
     def __init__(self, ledger: LedgerReader, client: MlflowClient, *, is_embedded: bool, recheck: bool) -> None:
         self._ledger = ledger
         self._client = client
+        self._writer = embedded_writer(client, ledger.folder.parent) if is_embedded else ClientWriter(client)
         self._is_embedded = is_embedded
         self._recheck = recheck
         self.experiment_id: str | None = None
@@ -43,6 +44,7 @@ class Delivery:
         self._unfinished: set[Key] = set()
         self._doubted: set[Key] = set()
         self._summarised: set[str] = set()
+        self._winner_id: str | None = None
         self._queue: deque[str] = deque()
         self._queued = 0
 
@@ -71,14 +73,17 @@ class Delivery:
             self._put(entries.run_entry(ledger, self._queue[0], parent_id))
             self._queue.popleft()
             yield
+        if ledger.result and not self._winner_id:  # Done while the driver is still writing the report.
+            yield from self._summarise()
+            yield from self._mark_winner(ledger.result["best_config"])
         if finishing:
             for key in sorted(self._doubted):
                 self._look_up(key)
-            if ledger.result:
-                yield from self._conclude(ledger.result)
+            if self._winner_id:
+                self._conclude(self._winner_id)
 
     def _open(self) -> None:
-        experiment = self._experiment()
+        self._opened = experiment = self._experiment()
         experiment_id = experiment.experiment_id
         self._is_complete = not self._recheck and experiment.tags.get(COMPLETE_TAG) == self._state()
         if not self._is_complete:
@@ -155,42 +160,48 @@ class Delivery:
         return key in self._ids and key not in self._unfinished
 
     def _put(self, entry: Entry) -> str:
-        client, key = self._client, entry.key
+        key = entry.key
         if key in self._doubted and key not in self._ids:
             self._look_up(key)
         if key not in self._ids:
             try:
-                made = client.create_run(self.experiment_id, entry.started, entry.tags | dict([key]), entry.name)
+                self._ids[key], is_whole = self._writer.create(self._opened, entry)
             except Exception:
                 self._doubted.add(key)
                 raise
-            self._ids[key] = made.info.run_id
-            self._unfinished.add(key)
+            if not is_whole:
+                self._unfinished.add(key)
         if key in self._unfinished:
-            metrics = [Metric(name, value, entry.ended, step) for name, value, step in entry.metrics]
-            client.log_batch(self._ids[key], metrics, [Param(*param) for param in entry.params.items()])
-            client.set_terminated(self._ids[key], entry.status, entry.ended)
+            self._writer.complete(self._ids[key], entry)
             self._unfinished.remove(key)
         return self._ids[key]
 
-    def _conclude(self, result: dict[str, Any]) -> Iterator[None]:
-        client, ledger = self._client, self._ledger
+    def _summarise(self) -> Iterator[None]:
+        ledger = self._ledger
         by_config: dict[str, list[Run]] = defaultdict(list)
         for run in ledger.runs.values():
             by_config[run.request.config.name].append(run)
         for name, runs in by_config.items():
             if name not in self._summarised:
                 values = entries.summary_metrics(ledger, runs).items()
-                metrics = [Metric(key, value, int(time.time() * 1000), len(ledger.stages)) for key, value in values]
-                client.log_batch(self._put(entries.parent_entry(ledger, runs[0])), metrics)
+                metrics = [(key, value, len(ledger.stages)) for key, value in values]
+                parent_id = self._put(entries.parent_entry(ledger, runs[0]))
+                self._writer.log_metrics(parent_id, metrics, int(time.time() * 1000))
                 self._summarised.add(name)
                 yield
-        winner_id = self._ids[PARENT_TAG, result["best_config"]]
-        winners = {winner_id, *(self._ids[RUN_TAG, run.request.run_id] for run in by_config[result["best_config"]])}
+
+    def _mark_winner(self, config: str) -> Iterator[None]:
+        """An earlier stage's winner loses the mark."""
+        runs = [run_id for run_id, run in self._ledger.runs.items() if run.request.config.name == config]
+        winners = {self._ids[PARENT_TAG, config], *(self._ids[RUN_TAG, run_id] for run_id in runs)}
         marked = {run.info.run_id for run in self._search(self.experiment_id, f"tags.{WINNER_TAG} = 'true'")}
         for run_id in sorted(winners ^ marked):
-            client.set_tag(run_id, WINNER_TAG, "true" if run_id in winners else "false")
+            self._writer.set_tag(run_id, WINNER_TAG, "true" if run_id in winners else "false")
             yield
+        self._winner_id = self._ids[PARENT_TAG, config]
+
+    def _conclude(self, winner_id: str) -> None:
+        client, ledger = self._client, self._ledger
         self._attach_files(winner_id)
         link = f"#/experiments/{self.experiment_id}/runs/{winner_id}/artifacts?{CLASSIC_VIEW}"
         client.set_experiment_tag(self.experiment_id, DESCRIPTION_TAG, entries.description(ledger, link))

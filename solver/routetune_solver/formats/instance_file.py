@@ -50,4 +50,5 @@ def _parse_published(text: str, file: Path, rounding: str | None) -> Instance:
 
 
 def write_instance(instance: Instance, path: str | Path) -> None:
+    """Write the instance as JSON, in the format routetune-instance/1."""
     write_text(path, json_text(instance_to_json(instance)))

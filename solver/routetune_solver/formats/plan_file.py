@@ -58,10 +58,12 @@ class PlanKeys(Keys):
 
 
 def read_plan(path: str | Path) -> Plan:
+    """Read a plan file. Whether the plan is feasible is for `check_plan` to say."""
     return plan_from_json(read_json(path), origin=str(path))
 
 
 def write_plan(plan: Plan, path: str | Path) -> None:
+    """Write the plan as JSON, in the format routetune-plan/1."""
     write_text(path, json_text(plan_to_json(plan)))
 
 
