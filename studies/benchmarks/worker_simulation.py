@@ -2,15 +2,17 @@
 
 The real racing strategy runs on a made-up target, and all that it asks for and waits for is logged with the time it
 spent thinking. That log does not depend on the number of workers, so it is then played against each number, with run
-times drawn from a recorded study's runs of the same instance and scaled to the wanted mean.
+times drawn from a recorded study's runs of the same instance and phase, and scaled to the wanted mean. A harsher draw
+ignores the phase, as if finalists could be as slow as the worst configuration.
 """
 
 import argparse
 import heapq
 import random
 import time
-from collections import deque
+from collections import defaultdict, deque
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from in_process import conduct_in_process
@@ -20,8 +22,8 @@ from routetune.runs import Run, RunRequest, RunResult
 from routetune.strategies.session import Session
 from routetune.study.loading import load_study
 
-Event = tuple[float, str | None]
-"""Seconds of thinking, and then a run asked for on this instance, or with None a wait for the oldest run."""
+Event = tuple[float, RunRequest | None]
+"""Seconds of thinking, and then a run asked for, or with None a wait for the oldest run."""
 
 
 def log_strategy(runs: int) -> list[Event]:
@@ -40,7 +42,7 @@ def log_strategy(runs: int) -> list[Event]:
         idle_since = time.perf_counter()
 
         def submit(self, request: RunRequest) -> None:
-            events.append((time.perf_counter() - self.idle_since, request.instance))
+            events.append((time.perf_counter() - self.idle_since, request))
             super().submit(request)
             self.idle_since = time.perf_counter()
 
@@ -54,10 +56,15 @@ def log_strategy(runs: int) -> list[Event]:
     return events
 
 
-def draw_durations(events: list[Event], recorded: Path, mean: float) -> list[float]:
-    times = {name: list(group) for name, group in pd.read_csv(recorded).groupby("instance").runtime}
+def draw_durations(events: list[Event], recorded: Path, mean: float, *, by_phase: bool) -> list[float]:
+    def key(run: Any) -> tuple[str, ...]:
+        return (run.instance, run.phase, run.step) if by_phase else (run.instance,)
+
+    times = defaultdict(list)
+    for row in pd.read_csv(recorded, keep_default_na=False).itertuples():
+        times[key(row)].append(row.runtime)
     rng = random.Random(1)
-    drawn = [rng.choice(times[instance]) for _, instance in events if instance]
+    drawn = [rng.choice(times[key(request)]) for _, request in events if request]
     scale = mean * len(drawn) / sum(drawn)
     return [scale * seconds for seconds in drawn]
 
@@ -66,9 +73,9 @@ def busy_share(events: list[Event], durations: list[float], workers: int, overhe
     clock, free_at = 0.0, [0.0] * workers
     ends: deque[float] = deque()
     remaining = iter(durations)
-    for thinking, instance in events:
+    for thinking, request in events:
         clock += thinking
-        if instance:
+        if request:
             clock += overhead
             ends.append(max(clock, free_at[0]) + overhead + next(remaining))
             heapq.heapreplace(free_at, ends[-1])
@@ -82,20 +89,25 @@ def main() -> None:
     parser.add_argument("recorded", type=Path, help="the runs.csv of a study on the bundled train and test sets")
     parser.add_argument("--sizes", type=int, nargs="+", default=[1000, 10_000, 50_000])
     parser.add_argument("--seconds", type=float, default=10.0, help="the mean time of a run")
-    parser.add_argument("--overhead", type=float, default=0.005, help="seconds that sending a run costs each side")
+    parser.add_argument("--overhead", type=float, default=0.004, help="seconds that sending a run costs each side")
     arguments = parser.parse_args()
-    print("| Search runs | Longest run | Most workers kept 90% busy | 256 workers are busy |\n|---|---|---|---|")
+    print(
+        "| Search runs | Longest run | Most workers kept 90% busy | 256 workers are busy | With the harsher draw |\n|---|---|---|---|---|"
+    )
     for runs in arguments.sizes:
         events = log_strategy(runs)
-        durations = draw_durations(events, arguments.recorded, arguments.seconds)
+        durations = draw_durations(events, arguments.recorded, arguments.seconds, by_phase=True)
+        harsher = draw_durations(events, arguments.recorded, arguments.seconds, by_phase=False)
         low, high = 1, 4096
         while high - low > 1:
             middle = (low + high) // 2
             low, high = (
                 (middle, high) if busy_share(events, durations, middle, arguments.overhead) >= 0.9 else (low, middle)
             )
-        share = busy_share(events, durations, 256, arguments.overhead)
-        print(f"| {runs:,} | {max(durations):.0f} s | {low} | {share:.0%} |", flush=True)
+        shares = " | ".join(
+            f"{busy_share(events, drawn, 256, arguments.overhead):.0%}" for drawn in (durations, harsher)
+        )
+        print(f"| {runs:,} | {max(durations):.0f} s | {low} | {shares} |", flush=True)
     print_hardware()
 
 

@@ -73,7 +73,7 @@ class Race:
         final_runs = int(FINAL_SHARE * (budget - self._spent))
         places = finalist_count(final_runs)
         final_runs = final_runs if places > 1 else 0
-        batch = min(parallelism, max(parallelism // 4, 3 * FIRST_RUNS))
+        batch = min(parallelism, max(min(parallelism // 4, budget // 160), 3 * FIRST_RUNS))
         self._search_end = budget - final_runs
         while (left := self._search_end - self._spent) > 0:
             self._collect(down_to=parallelism - batch)

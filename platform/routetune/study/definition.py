@@ -99,8 +99,11 @@ class Study:
         return Config(name, dict(sorted((self.space.context | inactive | values).items())))
 
     def parallelism(self, runs: int) -> int:
-        """Runs kept in flight under a budget of `runs`. A fortieth of it delays feedback too little to matter."""
-        return self.keys.parallelism or max(min(16, runs // 4), runs // 40, 1)
+        """Runs kept in flight under a budget of `runs`.
+
+        A small budget needs quick feedback. A large one can afford more, which keeps workers busy behind a slow run.
+        """
+        return self.keys.parallelism or max(min(16, runs // 4), runs // 40, (runs - 2000) // 7, 1)
 
     def describe(self) -> dict[str, Any]:
         """All that decides the study's results, apart from `budget.runs`. It must not change on resuming."""
