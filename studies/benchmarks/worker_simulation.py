@@ -91,9 +91,8 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10.0, help="the mean time of a run")
     parser.add_argument("--overhead", type=float, default=0.004, help="seconds that sending a run costs each side")
     arguments = parser.parse_args()
-    print(
-        "| Search runs | Longest run | Most workers kept 90% busy | 256 workers are busy | With the harsher draw |\n|---|---|---|---|---|"
-    )
+    print("| Search runs | Longest run | Most workers kept 90% busy | 256 workers are busy | With the harsher draw |")
+    print("|---" * 5 + "|")
     for runs in arguments.sizes:
         events = log_strategy(runs)
         durations = draw_durations(events, arguments.recorded, arguments.seconds, by_phase=True)
