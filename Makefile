@@ -11,8 +11,9 @@ demo: install
 ui: install
 	$(BIN)/routetune ui
 
+# In file order the slow platform tests start first, and the quick ones fill the end.
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: install
 	$(BIN)/ruff check .
