@@ -9,11 +9,13 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 from routetune_solver.errors import InputError, located
 from routetune_solver.formats.numbers import DIRECTION_MARKS
+from routetune_solver.formats.text import Pieces, read_bytes, read_in_pieces
 from routetune_solver.model import limits
 
 Cell = str | float
@@ -23,6 +25,8 @@ NumberedCells = tuple[int, list[Cell]]
 _DELIMITERS = ",;\t|،؛"
 _PADDING = " \t\n\u00a0\u202f\u2009\u3000" + DIRECTION_MARKS
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.I)
+_LINE = re.compile(r".*\n|.+")
+_CHARACTERS_SEARCHED = 100_000
 UNCALCULATED = "a formula without a saved result (open the workbook and save it again)"
 
 
@@ -30,36 +34,41 @@ UNCALCULATED = "a formula without a saved result (open the workbook and save it 
 class Sheet:
     origin: str
     rows: Callable[[], Iterator[NumberedCells]]
-    """The rows that are not empty, without empty cells at their ends. A large CSV file is never held as cells."""
+    """The rows that are not empty, without empty cells at their ends. A CSV file is read anew at each call."""
     delimiter: str | None = None
     cut_row: Callable[[int, int], bool] = lambda number, width: False
     """Whether the file stops in the row of that number before `width` cells."""
 
 
-def csv_sheets(text: str, origin: str) -> list[Sheet]:
-    """The text as each likely delimiter would split it."""
-    declared = _DECLARED_DELIMITER.match(text)
+def csv_sheets(path: str | Path, encoding: str | None) -> list[Sheet]:
+    """The file as each likely delimiter would split it."""
+    pieces, origin = read_in_pieces(path, encoding=encoding), str(path)
+    start, last_number, last_line = "", 1, ""
+    for piece in pieces():
+        start += piece[: _CHARACTERS_SEARCHED - len(start)]
+        last_number, last_line = last_number + piece.count("\n"), piece[piece.rfind("\n") + 1 :]
+    declared = _DECLARED_DELIMITER.match(start)
     if declared and declared[1] in _DELIMITERS:
-        text, delimiters = "\n" + text[declared.end() :], [declared[1]]
+        skipped, delimiters = 1, [declared[1]]
     else:
-        delimiters = [delimiter for delimiter in _DELIMITERS if delimiter in text[:100_000]] or [","]
-    last_number, last_line = text.count("\n") + 1, text[text.rfind("\n") + 1 :]
+        skipped, delimiters = 0, [delimiter for delimiter in _DELIMITERS if delimiter in start] or [","]
 
     def is_cut(delimiter: str, number: int, width: int) -> bool:
         return number == last_number and last_line.count(delimiter) + 1 < width
 
-    return [Sheet(origin, partial(_csv_rows, text, each, origin), each, partial(is_cut, each)) for each in delimiters]
+    rows = partial(_csv_rows, pieces, skipped, origin)
+    return [Sheet(origin, partial(rows, each), each, partial(is_cut, each)) for each in delimiters]
 
 
-def _csv_rows(text: str, delimiter: str, origin: str) -> Iterator[NumberedCells]:
+def _csv_rows(pieces: Pieces, skipped_lines: int, origin: str, delimiter: str) -> Iterator[NumberedCells]:
     is_exhausted = False
 
     def lines() -> Iterator[str]:
         nonlocal is_exhausted
-        yield from (line[0] for line in re.finditer(r".*\n|.+", text))
+        yield from islice(chain.from_iterable(map(_LINE.findall, pieces())), skipped_lines, None)
         is_exhausted = True
 
-    reader, number = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True), 1
+    reader, number = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True), 1 + skipped_lines
     try:
         for cells in reader:
             # Only a quote that is never closed makes the reader look past the last line before it gives a row.
@@ -67,7 +76,7 @@ def _csv_rows(text: str, delimiter: str, origin: str) -> Iterator[NumberedCells]
                 raise csv.Error("a quote is never closed")
             if trimmed := _without_empty_end([cell.strip(_PADDING) for cell in cells]):
                 yield number, trimmed
-            number = reader.line_num + 1
+            number = reader.line_num + 1 + skipped_lines
     except csv.Error as error:
         raise InputError(f"{origin}, row {number}: {error}. Mend its quotes, or is the file cut off?") from None
 
@@ -78,8 +87,9 @@ def _without_empty_end(cells: list[Cell]) -> list[Cell]:
     return cells
 
 
-def workbook_sheets(content: bytes, path: str | Path) -> dict[str, Sheet]:
+def workbook_sheets(path: str | Path) -> dict[str, Sheet]:
     """The sheets that hold anything, by name."""
+    content = read_bytes(path)
     with located(path):
         try:
             found = _read_workbook(content)

@@ -9,10 +9,10 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from routetune_solver.errors import InputError, located, quoted, suggest
+from routetune_solver.errors import InputError, quoted, suggest
 from routetune_solver.formats.numbers import ascii_digits, marks_shown, parse_number, readings
 from routetune_solver.formats.sheets import Cell, NumberedCells, Sheet, csv_sheets, workbook_sheets
-from routetune_solver.formats.text import ZIP_START, decode, read_bytes
+from routetune_solver.formats.text import is_workbook
 
 Aliases = Mapping[str, Sequence[str]]
 """Other names that a column may have. A column's own name wins, and then the earliest."""
@@ -180,12 +180,7 @@ def read_table(
 
 def read_sheets(path: str | Path, *, encoding: str | None = None) -> list[Sheet]:
     """Every way to see the file as rows: a workbook's sheets, or a text split by each likely delimiter."""
-    content = read_bytes(path)
-    if content.startswith(ZIP_START):
-        sheets = list(workbook_sheets(content, path).values())
-    else:
-        with located(path):
-            sheets = csv_sheets(decode(content, encoding), str(path))
+    sheets = list(workbook_sheets(path).values()) if is_workbook(path) else csv_sheets(path, encoding)
     if not sheets:
         raise InputError(f"{path}: the workbook is empty.")
     return sheets

@@ -3,6 +3,9 @@
 import codecs
 import re
 import stat
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from routetune_solver.errors import InputError, located, nearest, quoted
@@ -24,6 +27,12 @@ _NOT_WESTERN = re.compile(
     r"[À-ÿ]{4}|(?<![A-Za-zÀ-ÿ])[À-ÿ]{3}(?![A-Za-zÀ-ÿ])|[£¥³¹¼¾¿¯ˆ‡ƒ‚][A-Za-zÀ-ÿ]{2}|[A-Za-zÀ-ÿ]{2}[£¥³¹¼¾¿Ÿˆ‡ƒ‚]|[a-z]Ž|ƒ.ƒ"
 )
 _SAVE_AS_UTF8 = "Save it as UTF-8, or name its encoding (`instances import --encoding cp1256`)."
+_PIECE_CHARACTERS = 1 << 13
+_LINES = re.compile(r"(?:.*\n){1,100}|.+")
+_SNIFFED_BYTES = 2000
+
+Pieces = Callable[[], Iterator[str]]
+"""Gives a text, anew at each call, in pieces that end where lines do."""
 
 
 def read_text(path: str | Path, *, encoding: str | None = None, limit: int = limits.FILE_BYTES) -> str:
@@ -33,22 +42,45 @@ def read_text(path: str | Path, *, encoding: str | None = None, limit: int = lim
         return decode(content, encoding)
 
 
-def read_bytes(path: str | Path, *, limit: int = limits.FILE_BYTES) -> bytes:
+def read_in_pieces(path: str | Path, *, encoding: str | None = None) -> Pieces:
+    """The text of `read_text`, without holding it in memory, unless its encoding has to be guessed from all of it."""
+    start = read_bytes(path, first=_SNIFFED_BYTES)
+    pieces = partial(_pieces, path, _known_encoding(start, encoding) or "utf-8")
+    with suppress(InputError):
+        if not start.startswith(_OLD_OFFICE_START) and sum(bool(piece.strip()) for piece in pieces()):
+            return pieces
+    return _LINES.findall(read_text(path, encoding=encoding)).__iter__
+
+
+def _pieces(path: str | Path, encoding: str) -> Iterator[str]:
+    try:
+        with Path(path).open(encoding=encoding, newline="\n") as file:
+            while piece := file.read(_PIECE_CHARACTERS) + file.readline():
+                yield _tidied(piece)
+    except (OSError, LookupError, ValueError):  # The first reading leaves the cause to `read_text`.
+        raise InputError(f"{path}: it changed while it was being read. Try again.") from None
+
+
+def is_workbook(path: str | Path) -> bool:
+    return read_bytes(path, first=len(ZIP_START)) == ZIP_START
+
+
+def read_bytes(path: str | Path, *, limit: int = limits.FILE_BYTES, first: int = -1) -> bytes:
     file = Path(path)
     with located(path):
         try:
             status = file.stat()
             if not stat.S_ISREG(status.st_mode):
                 raise InputError(f"it is a {'folder' if file.is_dir() else 'device or pipe'}. Name a file.")
-            content = file.read_bytes() if status.st_size <= limit else b""
+            limits.check_count(status.st_size, limit, "bytes", "Is it the right file?")
+            with file.open("rb") as opened:
+                return opened.read(first)
         except FileNotFoundError:
             raise InputError(f"there is no such file. {_similar_file(file)}") from None
         except InputError:
             raise
         except (OSError, ValueError) as error:
             raise InputError(f"it cannot be read: {getattr(error, 'strerror', error)}.") from None
-        limits.check_count(status.st_size, limit, "bytes", "Is it the right file?")
-    return content
 
 
 def _similar_file(file: Path) -> str:
@@ -63,8 +95,7 @@ def decode(content: bytes, encoding: str | None = None) -> str:
     """A byte-order mark decides; then `encoding`; then UTF-16 by its zero bytes, UTF-8 and Windows-1252 in turn."""
     if content.startswith((ZIP_START, _OLD_OFFICE_START)):
         raise InputError("it is a workbook or an archive, not text. `instances import` reads CSV and unencrypted xlsx.")
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    known = marked or encoding or _unmarked_utf16(content)
+    known = _known_encoding(content[:_SNIFFED_BYTES], encoding)
     try:
         text = content.decode(known or "utf-8")
     except LookupError:
@@ -76,19 +107,28 @@ def decode(content: bytes, encoding: str | None = None) -> str:
             problem = f"line {line} is not valid {known or 'utf-8'}: the file is cut off, or mixes encodings."
             raise InputError(f"{problem} Save it again as UTF-8.") from None
         text = _western_text(content)
-    if "\0" in text:
-        raise InputError("it holds zero bytes, so it is damaged or not text. Save it again as UTF-8 text.")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.lstrip("\ufeff").rstrip("\x1a")  # Ctrl-Z ends files from DOS.
+    text = _tidied(text)
     if not text or text.isspace():
         raise InputError("the file is empty.")
     return text
 
 
-def _unmarked_utf16(content: bytes) -> str | None:
-    even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
-    if max(even, odd) * 8 <= len(content[:2000]):
+def _tidied(text: str) -> str:
+    if "\0" in text:
+        raise InputError("it holds zero bytes, so it is damaged or not text. Save it again as UTF-8 text.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a")  # Ctrl-Z ends files from DOS.
+
+
+def _known_encoding(start: bytes, stated: str | None) -> str | None:
+    marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    return marked or stated or _unmarked_utf16(start)
+
+
+def _unmarked_utf16(start: bytes) -> str | None:
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) * 8 <= len(start):
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
 

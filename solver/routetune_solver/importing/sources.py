@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from routetune_solver.errors import InputError, located, quoted
+from routetune_solver.errors import InputError, quoted
 from routetune_solver.formats.sheets import Sheet, csv_sheets, workbook_sheets
 from routetune_solver.formats.tables import Table, find_table, name_key
-from routetune_solver.formats.text import ZIP_START, decode, read_bytes
+from routetune_solver.formats.text import is_workbook
 from routetune_solver.importing import columns
 
 COLUMNS = {
@@ -68,15 +68,12 @@ def read_sources(path: Path, encoding: str | None, decimal: str | None) -> Itera
     if not files:
         raise InputError(f"{path}: the folder has no CSV files. Name the files, or a workbook.")
     for file in files:
-        content = read_bytes(file)
-        if content.startswith(ZIP_START):
-            sheets = workbook_sheets(content, file)
+        if is_workbook(file):
+            sheets = workbook_sheets(file)
             for name, sheet in sheets.items():
                 yield Source(name if len(sheets) > 1 else f"{file.stem} {name}", [sheet], decimal, len(sheets) > 1)
         else:
-            with located(file):
-                text = decode(content, encoding)
-            yield Source(file.stem, csv_sheets(text, str(file)), decimal, is_folder)
+            yield Source(file.stem, csv_sheets(file, encoding), decimal, is_folder)
 
 
 def assign_roles(

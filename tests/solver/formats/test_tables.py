@@ -133,3 +133,22 @@ def test_an_unwritable_path_is_bad_input_and_leaves_nothing_behind(tmp_path):
 
 def test_text_never_becomes_a_formula_and_numbers_stay_numbers():
     assert csv_text([["=A1", " @x", "-a", -2, "a=b"]]) == "'=A1,' @x,'-a,-2,a=b\r\n"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r\r\n", "\r"])
+def test_a_long_file_reads_alike_across_the_pieces_it_is_read_in(tmp_path, encoding, end):
+    names = [f"stop\n{number}" for number in range(3000)] + ["Café"]
+    text = "name,weight\n" + "".join(f'"{name}",1\n' for name in names[:-1]) + "Café,heavy\n"
+    table = read_table(saved(tmp_path, "long.csv", text.replace("\n", end).encode(encoding)))
+    assert table.texts("name") == names
+    with pytest.raises(InputError, match="row 6002, column 'weight'"):
+        table.numbers("weight")
+
+
+def test_a_file_that_goes_missing_while_it_is_read_is_named(tmp_path):
+    path = saved(tmp_path, "gone.csv", CLEAN)
+    table = read_table(path)
+    path.unlink()
+    with pytest.raises(InputError, match=r"gone\.csv: it changed while"):
+        table.texts("instance")
