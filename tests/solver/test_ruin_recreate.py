@@ -1,6 +1,8 @@
 """The parts of `rr`, each against a plain version or a case that can be checked by hand."""
 
+import csv
 import itertools
+import json
 
 import numpy as np
 import pytest
@@ -15,6 +17,7 @@ from routetune_solver.model.check import check_plan
 from routetune_solver.search import ruin_recreate
 from routetune_solver.solve import solve
 from solver_support import one_vehicle, roomy
+from support import ROOT, independent_checker, shared
 
 
 def ruled_out(floor, sizes, **rules):
@@ -97,3 +100,16 @@ def test_layouts_survive_the_emptying_of_a_full_memory(monkeypatch, lifo):
 def test_reaches_the_proven_optima(number):
     instance = load_instance(f"standin-{number:02}")
     assert reference_for(instance) == (pytest.approx(solve(instance, "rr").objective), "optimum")
+
+
+def test_the_kept_plans_are_valid_and_below_the_published_costs():
+    checker, plans = independent_checker(), sorted((ROOT / "studies/benchmarks/plans").glob("*.json"))
+    with shared("data/2l-cvrp-best-known.csv").open() as file:
+        published = {row["instance"]: row for row in csv.DictReader(file)}
+    assert plans
+    for path in plans:
+        plan, (name, _, variant) = json.loads(path.read_text()), path.stem.partition("-")
+        source = checker.read_instance(shared(f"data/2l-cvrp/{name}.txt"))
+        instance = checker.with_variant(source, plan.get("variant", {}))
+        assert list(checker.violations(instance, plan)) == []
+        assert checker.objective(instance, plan) < float(published[name][variant or "plain"]) - 0.01
