@@ -23,7 +23,7 @@ def finalist_count(runs: int) -> int:
 
 
 def final_race(session: Session, finalists: list[Candidate], spent: int, budget: int, parallelism: int) -> Candidate:
-    """The winner. `finalists` come best first, which settles ties."""
+    """The winner. A tie goes to the earlier of `finalists`."""
     pairs = PairSequence(session.study.train, derive_seed(session.study.seed, "final", session.stage))
     for finalist in finalists:
         finalist.finalist, finalist.dropped_at = True, None

@@ -16,7 +16,6 @@ from routetune.strategies.candidates import Candidate, Pool, identity
 from routetune.strategies.final_race import final_race, finalist_count
 from routetune.strategies.pairs import PairSequence
 from routetune.strategies.proposals import Observation, make_proposer
-from routetune.strategies.scores import penalty
 from routetune.strategies.session import Session
 from routetune.strategies.standings import Standings, fit_standings
 from routetune.strategies.surrogate import Surrogate
@@ -90,7 +89,6 @@ class Race:
 
     def standings(self) -> Standings:
         gaps = np.array(self._gaps)
-        gaps[np.isnan(gaps)] = penalty(gaps[~np.isnan(gaps)].tolist()) if np.isnan(gaps).any() else 0.0
         configs, pairs = np.array(self._sent[: len(gaps)]).T
         return fit_standings(configs, pairs, self._pairs.instance_numbers(pairs), gaps, len(self.pool))
 
@@ -230,11 +228,12 @@ class Race:
         return np.lexsort((surrogate.scores + surrogate.errors, ~alive, standings.runs == 0)).tolist()
 
     def _finalists(self, places: int) -> list[tuple[int, float]]:
-        """Their numbers and estimated gaps, best first."""
+        """Their numbers and estimated gaps, the leader first."""
         standings = self.standings()
         alive = np.array([candidate.dropped_at is None for candidate in self.pool])
         surrogate = self.surrogate(standings)
-        ranking = self._ranking(surrogate, standings, alive)[:places]
+        rng = np.random.default_rng(derive_seed(self._study.seed, "finalists", self._session.stage))
+        ranking = surrogate.hedge(self._ranking(surrogate, standings, alive), places, rng)
         if self._winner and self._winner.number not in ranking and places > 1:
             ranking[-1] = self._winner.number
         return [(number, surrogate.as_gap(surrogate.scores[number])) for number in ranking]

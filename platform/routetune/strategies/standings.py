@@ -9,6 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from routetune.strategies.scores import penalty
+
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
@@ -16,6 +18,8 @@ SWEEPS = 15
 SMALLEST_NOISE = 1e-9
 SCATTER_PER_POINT_BEHIND = 0.5
 """Poor configurations scatter more, so they say less about how hard a pair is."""
+OUTLIER_NOISES = 4.0
+"""A run further than this from what the model expects counts less towards pairs' effects and the noise."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,21 @@ class Standings:
 
 
 def fit_standings(configs: Indices, pairs: Indices, instances: Indices, gaps: Floats, size: int) -> Standings:
-    """Fit the model by alternating weighted means. The arrays have one entry per run."""
+    """The arrays have one entry per run. A gap of NaN is a run without a result.
+
+    Such a run counts against its configuration alone. In the model, its penalty would pass for noise or a hard pair.
+    """
+    solved, runs = ~np.isnan(gaps), np.bincount(configs, minlength=size)
+    worst = penalty(gaps[solved].tolist())
+    if not solved.any():
+        return Standings(np.full(size, worst), runs, SMALLEST_NOISE)
+    fit = _fit_blocks(configs[solved], pairs[solved], instances[solved], gaps[solved], size)
+    unsolved_share = (runs - fit.runs) / np.maximum(runs, 1)
+    return Standings(fit.gaps + unsolved_share * (worst - fit.gaps), runs, fit.noise)
+
+
+def _fit_blocks(configs: Indices, pairs: Indices, instances: Indices, gaps: Floats, size: int) -> Standings:
+    """Fit the model by alternating weighted means."""
     runs = np.bincount(configs, minlength=size)
     met = np.bincount(instances) > 0
     freedom = (1 - 1 / runs[configs]) * max(1 - (met.sum() - 1) / max(len(gaps) - (runs > 0).sum(), 1), 0.1)
@@ -62,6 +80,7 @@ def fit_standings(configs: Indices, pairs: Indices, instances: Indices, gaps: Fl
         if sweep >= 2:
             behind = np.maximum(effects - effects[standings.champion], 0)[configs]
             weights = 1 / (1 + np.minimum(SCATTER_PER_POINT_BEHIND * behind / standings.noise, 30) ** 2)
+            weights /= np.maximum(weights * ((residuals - fitted) / (OUTLIER_NOISES * standings.noise)) ** 2, 1)
     return standings
 
 

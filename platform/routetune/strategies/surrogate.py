@@ -1,14 +1,10 @@
-"""A Gaussian process over the parameter space, which lets similar configurations share their evidence."""
+"""A model of the gap over the parameter space, which lets similar configurations share their evidence."""
 
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import cho_solve
-from scipy.optimize import minimize
-from sklearn.gaussian_process import GaussianProcessRegressor
-from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
 
+from routetune.strategies.gaussian_process import GaussianProcess
 from routetune.strategies.proposals import representatives
 from routetune.strategies.standings import Floats, Standings
 from routetune.study.space import Space
@@ -19,9 +15,8 @@ LINEAR_NOISES = 2
 FAR_SLOPE = 0.3
 SEARCHING, EXPLAINING = 0.25, 1.0
 """The share of configurations whose scores stay linear. Explaining must also tell poor ones apart."""
-LEARNING_STEPS = 25
-USUAL_LENGTH = 0.6
-LOG_LENGTH_SPREAD = 0.5
+RIVALS = 60
+DRAWS = 300
 
 
 class Surrogate:
@@ -41,7 +36,7 @@ class Surrogate:
         learn: bool = True,
         linear_share: float = SEARCHING,
     ) -> None:
-        self._space = space
+        self._space, self._points = space, points
         measured = np.flatnonzero(standings.runs)
         self._origin = standings.gaps[standings.champion]
         behind = standings.gaps - self._origin
@@ -53,70 +48,45 @@ class Surrogate:
         most_run = np.argsort(-standings.runs[measured], kind="stable").tolist()
         used = measured[representatives(most_run, len(measured), POINT_LIMIT)]
         self._level = float(observed[used].mean())
-        self._process = _fit(points[used], observed[used] - self._level, variances[used], shape, learn)
-        self.shape: list[float] = self._process.kernel_.theta.tolist()
+        self._process = GaussianProcess(points[used], observed[used] - self._level, variances[used], shape, learn=learn)
+        self.shape: list[float] = self._process.shape.tolist()
 
         # Each configuration's own runs, combined with what the others predict for it.
-        expected, spread = self._predict(points)
-        uncertainty = spread**2
-        precisions = np.diag(cho_solve((self._process.L_, True), np.eye(len(used))))
-        expected[used] = observed[used] - self._process.alpha_ / precisions
-        uncertainty[used] = np.maximum(1 / precisions - variances[used], 1e-12)
+        expected, uncertainty = self._process.mean(points), self._process.variance(points)
+        expected[used], uncertainty[used] = self._process.left_out()
+        expected, uncertainty = expected + self._level, np.maximum(uncertainty, 1e-12)
         trust = uncertainty / (uncertainty + variances)
         self.scores: Floats = expected + trust * (observed - expected)
         self.errors: Floats = np.sqrt(trust * variances)
 
     def predict(self, configurations: Sequence[Params]) -> Floats:
-        return self._process.predict(self._encode(configurations)) + self._level
+        return self._process.mean(self._encode(configurations)) + self._level
 
     def most_promising(self, configurations: Sequence[Params], optimism: float) -> int:
         """The position of the one that may beat the predicted best by most, given `optimism` standard deviations.
 
         The deviation is that of the difference. A near copy of the best has none, so optimism leads away from it.
         """
-        means, covariances = self._process.predict(self._encode(configurations), return_cov=True)
+        points = self._encode(configurations)
+        means, covariances = self._process.mean(points), self._process.smooth_covariance(points)
         best = int(np.argmin(means))
         variances = np.diag(covariances) + covariances[best, best] - 2 * covariances[best]
-        smooth_part = np.maximum(variances - 2 * self._process.kernel_.k2.noise_level, 0)
-        return int(np.argmin(means - optimism * np.sqrt(smooth_part)))
+        return int(np.argmin(means - optimism * np.sqrt(np.maximum(variances, 0))))
 
-    def _encode(self, configurations: Sequence[Params]) -> Floats:
-        return np.array([self._space.encode(values) for values in configurations])
+    def hedge(self, ranking: list[int], count: int, rng: np.random.Generator) -> list[int]:
+        """The leader, and those that most improve the expected best of the chosen: rivals, rather than near copies."""
+        rivals = ranking[:RIVALS]
+        covariances = self._process.smooth_covariance(self._points[rivals])
+        draws = rng.multivariate_normal(self.scores[rivals], covariances, DRAWS, check_valid="ignore", method="eigh").T
+        chosen = [0]
+        while len(chosen) < min(count, len(rivals)):
+            best_with = np.minimum(draws, draws[chosen].min(axis=0)).mean(axis=1)
+            best_with[chosen] = np.inf
+            chosen.append(int(np.argmin(best_with)))
+        return [rivals[at] for at in chosen]
 
     def as_gap(self, score: float) -> float:
         return float(self._origin + self._scale * (np.exp((score - 1) / FAR_SLOPE) if score > 1 else score))
 
-    def _predict(self, points: Floats) -> tuple[Floats, Floats]:
-        with warnings.catch_warnings(action="ignore"):
-            mean, spread = self._process.predict(points, return_std=True)
-        return mean + self._level, spread
-
-
-def _fit(
-    points: Floats, scores: Floats, variances: Floats, shape: list[float] | None, learn: bool
-) -> GaussianProcessRegressor:
-    smooth = ConstantKernel(1.0, (1e-3, 30)) * Matern(np.ones(points.shape[1]), (0.05, 30), nu=2.5)
-    kernel = smooth + WhiteKernel(1e-2, (1e-4, 1))
-    if shape:
-        kernel = kernel.clone_with_theta(np.array(shape))
-    process = GaussianProcessRegressor(kernel, alpha=variances, optimizer=_learn_shape if learn else None)
-    with warnings.catch_warnings(action="ignore"):  # A length at its bound only says that a parameter has no effect.
-        return process.fit(points, scores)
-
-
-def _learn_shape(
-    misfit: Callable[[Floats], tuple[float, Floats]], start: Floats, bounds: Floats
-) -> tuple[Floats, float]:
-    """Maximise the likelihood, with a log-normal prior on the length scales: all of `shape` but its ends.
-
-    Without the prior, noise makes a weak parameter look linear, and the search sticks to an end of its range.
-    """
-
-    def penalised(shape: Floats) -> tuple[float, Floats]:
-        value, gradient = misfit(shape)
-        deviations = (shape[1:-1] - np.log(USUAL_LENGTH)) / LOG_LENGTH_SPREAD
-        gradient[1:-1] += deviations / LOG_LENGTH_SPREAD
-        return value + float(deviations @ deviations) / 2, gradient
-
-    found = minimize(penalised, start, method="L-BFGS-B", jac=True, bounds=bounds, options={"maxfun": LEARNING_STEPS})
-    return found.x, found.fun
+    def _encode(self, configurations: Sequence[Params]) -> Floats:
+        return np.array([self._space.encode(values) for values in configurations])

@@ -18,7 +18,7 @@ from routetune.workspace.ledger import Json, Ledger, LedgerReader
 from routetune_solver.errors import InputError
 
 LISTED_DIFFERENCES = 12
-_PACKAGES = ("routetune", "numpy", "numba", "scipy", "scikit-learn", "optuna", "ray", "mlflow")
+_PACKAGES = ("routetune", "numpy", "numba", "scipy", "optuna", "ray", "mlflow")
 
 
 def open_ledger(
