@@ -1,0 +1,73 @@
+"""What users rely on: the public surface, and the files that each format version stored.
+
+The files under tests/released were written by routetune itself. They are never edited: a new version gets a new folder.
+"""
+
+import json
+import shutil
+
+import pytest
+
+import routetune
+from public_surface import public_surface
+from routetune.runs import RunResult
+from routetune.strategies.kinds import conduct
+from routetune.strategies.session import Session
+from routetune.study.loading import load_study
+from routetune.workspace.opening import budgets, open_ledger
+from study_support import ShuffledExecutor, assert_tracked_once, read_result, read_runs
+from support import ROOT
+
+RELEASED = ROOT / "tests" / "released"
+KINDS = ["benchmark", "taguchi", "tune"]
+
+
+@pytest.fixture(params=sorted(RELEASED.glob("format-*")), ids=lambda folder: folder.name)
+def stored(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / "stored")
+
+
+def test_the_public_surface_only_grows_and_on_purpose():
+    promised, present = set((RELEASED / "surface.txt").read_text().splitlines()), public_surface()
+    assert promised - present == set(), "users' programs rely on these"
+    assert present - promised == set(), "add these to tests/released/surface.txt, if they are meant to be public"
+
+
+def test_a_stored_plan_is_valid_for_its_stored_instance(stored):
+    plan = routetune.read_plan(stored / "plan.json")
+    assert routetune.check_plan(routetune.load_instance(stored / "instance.json"), plan) == []
+    assert plan.objective == json.loads((stored / "plan.json").read_text())["objective"]
+
+
+def test_a_stored_workspace_is_rebuilt_from_its_ledgers(stored):
+    workspace = stored / "workspace"
+    assert [(each.name, each.state) for each in routetune.study_status(workspace=workspace)] == [
+        (kind, "finished") for kind in KINDS
+    ]
+    earlier = {kind: read_runs(workspace / kind) for kind in KINDS}
+    for kind in KINDS:
+        (workspace / kind / "runs.csv").unlink()
+    routetune.sync(workspace=workspace, progress=False)
+    for kind, rows in earlier.items():
+        folder = workspace / kind
+        assert [{column: row[column] for column in rows[0]} for row in read_runs(folder)] == rows
+        assert read_result(folder)["best_config"] in (folder / "report.html").read_text()
+        assert_tracked_once(workspace, folder)
+
+
+class SolvingExecutor(ShuffledExecutor):
+    def _result(self, request):
+        problem, params = self.study.instances[request.instance].problem, request.config.params
+        plan = routetune.solve(problem, "sa", params=params, seed=request.seed, max_evaluations=500)
+        return RunResult(status="ok" if plan.feasible else "infeasible", objective=plan.objective, runtime=plan.runtime)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_stored_study_that_was_cut_off_resumes_with_all_its_runs(stored, kind):
+    study, folder = load_study(stored / f"{kind}.toml"), stored / "workspace" / kind
+    lines = (folder / "ledger.jsonl").read_text().splitlines(keepends=True)
+    (folder / "ledger.jsonl").write_text("".join(lines[: len(lines) * 3 // 4]))
+    ledger = open_ledger(study, folder, fresh=False, planned=lambda _: 0, announce=lambda _: None)
+    kept, executor = len(ledger.runs), SolvingExecutor(study, None)
+    conduct(Session(study, ledger, executor), budgets(ledger))
+    assert 0 < len(executor.made) == len(read_runs(folder)) - kept
