@@ -12,8 +12,9 @@ ui: install
 	$(BIN)/routetune ui
 
 # In file order the slow platform tests start first, and the quick ones fill the end.
+# They often wait for Ray and servers, so more processes than cores pay off.
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest --numprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: install
 	$(BIN)/ruff check .
