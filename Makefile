@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo ui test lint install
+.PHONY: demo ui test test-all lint install
 
 demo: install
 	$(BIN)/routetune run demo
@@ -12,9 +12,13 @@ ui: install
 	$(BIN)/routetune ui
 
 # In file order the slow platform tests start first, and the quick ones fill the end.
-# They often wait for Ray and servers, so more processes than cores pay off.
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+
 test: install
-	$(BIN)/pytest --numprocesses 4 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m "not slow"
+
+test-all: install
+	$(PYTEST)
 
 lint: install
 	$(BIN)/ruff check .

@@ -25,6 +25,7 @@ def test_every_public_name_exists_and_is_documented():
     ] == []
 
 
+@pytest.mark.slow
 def test_the_api_example_runs(tmp_path):
     done = subprocess.run(
         [sys.executable, "-c", blocks("api.md", "python")[0]], cwd=tmp_path, capture_output=True, text=True

@@ -101,6 +101,7 @@ def test_nodes_may_die_and_join_without_changing_the_results(cluster, hidden):
     assert_tracked_once(folder.parent, folder)
 
 
+@pytest.mark.slow
 def test_a_node_with_other_code_or_without_the_command_is_named_at_the_start(cluster, hidden, tmp_path):
     study = toy_study(hidden / "commands")
     study.write_text(study.read_text().replace('function = "toy:solve"', 'command = ["no-such-solver", "{params}"]'))

@@ -141,6 +141,7 @@ def test_the_winner_has_its_tag_curves_and_artifacts_also_in_a_moved_workspace(f
     assert min(curve) == pytest.approx(final.data.metrics["objective"])
 
 
+@pytest.mark.slow
 def test_a_dry_run_estimates_and_writes_nothing(finished, tmp_path):
     done = routetune("run", finished[0], "--workspace", tmp_path / "dry", "--dry-run")
     assert done.returncode == 0

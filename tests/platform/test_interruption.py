@@ -26,7 +26,10 @@ def run_lines(folder):
     return [line for line in lines if line.startswith(b'{"type":"run"')]
 
 
-@pytest.mark.parametrize(("kind", "kills"), [("tune", 3), ("taguchi", 1), ("benchmark", 1)])
+@pytest.mark.parametrize(
+    ("kind", "kills"),
+    [("tune", 3), *(pytest.param(kind, 1, marks=pytest.mark.slow) for kind in ("taguchi", "benchmark"))],
+)
 def test_a_killed_study_resumes_to_the_result_of_an_undisturbed_one(tmp_path, kind, kills):
     study = toy_study(tmp_path, kind, pause=0.04)
     calm, rough = tmp_path / "calm" / "toy", tmp_path / "rough" / "toy"
@@ -52,7 +55,7 @@ def test_a_killed_study_resumes_to_the_result_of_an_undisturbed_one(tmp_path, ki
     assert_tracked_once(rough.parent, rough)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, pytest.param(signal.SIGTERM, marks=pytest.mark.slow)])
 def test_a_signal_stops_all_processes_and_says_how_to_resume(tmp_path, number):
     study = toy_study(tmp_path, runs=2000, pause=0.05)
     workspace = tmp_path / "workspace"

@@ -79,6 +79,7 @@ def test_changed_content_is_refused_and_a_fresh_start_keeps_the_old_study(ledger
     assert LedgerReader(tmp_path / "toy.1").runs == ledger.runs
 
 
+@pytest.mark.slow
 def test_a_full_disk_stops_the_study_clearly_and_it_resumes_with_room(tmp_path):
     if not shutil.which("unshare") or subprocess.call(["unshare", "-rm", "true"]):
         pytest.skip("needs the right to mount a small disk")

@@ -58,6 +58,7 @@ def test_a_server_that_restarts_during_a_study_misses_and_doubles_nothing(tmp_pa
     assert [path for path in folder.parent.rglob("*") if path.is_file() and b"s3cr3t" in path.read_bytes()] == []
 
 
+@pytest.mark.slow
 def test_a_study_finishes_without_its_server_and_sync_mends_a_half_made_store(tmp_path):
     study, workspace = toy_study(tmp_path, "benchmark"), tmp_path / "workspace"
     done = routetune(
@@ -78,6 +79,7 @@ def test_a_study_finishes_without_its_server_and_sync_mends_a_half_made_store(tm
     assert_tracked_once(workspace, workspace / "toy")
 
 
+@pytest.mark.slow
 def test_two_studies_share_a_workspace_while_the_ui_is_open(tmp_path):
     first, second = toy_study(tmp_path / "first", pause=0.02), toy_study(tmp_path / "second", "taguchi", pause=0.02)
     second.write_text(second.read_text().replace('name = "toy"', 'name = "other"'))
