@@ -37,6 +37,7 @@ def delivered(store):
     return len(mlflow_runs(store, "toy")) if mlflow_client(store).get_experiment_by_name("toy") else 0
 
 
+@pytest.mark.slow
 def test_a_server_that_restarts_during_a_study_misses_and_doubles_nothing(tmp_path):
     study, folder = toy_study(tmp_path, runs=150, pause=0.15), tmp_path / "workspace" / "toy"
     prepare_embedded_store(tmp_path)
