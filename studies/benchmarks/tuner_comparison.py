@@ -142,7 +142,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="a folder with the 2L-CVRP files")
     parser.add_argument("results", type=Path, help="a file that collects the repetitions; it is resumed")
-    parser.add_argument("--repetitions", type=int, default=10)
+    parser.add_argument("--repetitions", type=int, default=20)
     parser.add_argument("--tuners", nargs="+", default=list(TUNERS), choices=list(TUNERS))
     parser.add_argument("--scenarios", nargs="+", default=list(SCENARIOS), choices=list(SCENARIOS))
     parser.add_argument("--workers", type=int, default=os.cpu_count())
@@ -151,7 +151,7 @@ def main() -> None:
     arguments.results.touch()
     records = [json.loads(line) for line in arguments.results.read_text().splitlines()]
     done = {(record["scenario"], record["tuner"], record["seed"]) for record in records}
-    seeds = [(1000 if arguments.develop else 1) + at for at in range(arguments.repetitions)]
+    seeds = [(1000 if arguments.develop else 101) + at for at in range(arguments.repetitions)]
     jobs = [(scenario, tuner, seed) for seed in seeds for scenario in arguments.scenarios for tuner in arguments.tuners]
     jobs = [job for job in jobs if job not in done]
     with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(arguments.workers) as pool:

@@ -3,6 +3,7 @@
 import subprocess
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,8 +29,8 @@ def race(keys: Keys, make_run: MakeRun) -> Params:
     return conduct_in_process(load_study(keys | {"repeats": 1, "ablation": False}), make_run)["best_params"]
 
 
-def race_on_half(keys: Keys, make_run: MakeRun) -> Params:
-    return race(keys | {"budget": keys["budget"] | {"runs": keys["budget"]["runs"] // 2}}, make_run)
+def race_on_share(share: float, keys: Keys, make_run: MakeRun) -> Params:
+    return race(keys | {"budget": keys["budget"] | {"runs": int(share * keys["budget"]["runs"])}}, make_run)
 
 
 def gap_of(result: RunResult, reference: float) -> float:
@@ -124,7 +125,8 @@ def _irace_line(dimension: Dimension) -> str:
 
 TUNERS: dict[str, Callable[[Keys, MakeRun], Params]] = {
     "routetune": race,
-    "routetune, half the runs": race_on_half,
+    "routetune, half the runs": partial(race_on_share, 0.5),
+    "routetune, a quarter of the runs": partial(race_on_share, 0.25),
     "irace": irace,
     "plain TPE": tpe,
     "random search": random_search,
