@@ -25,7 +25,7 @@ def test_leaving_a_point_out_equals_fitting_without_it(data):
     shape, points, values, variances = data
     means, uncertainties = GaussianProcess(points, values, variances, list(shape), learn=False).left_out()
     without = GaussianProcess(points[1:], values[1:], variances[1:], list(shape), learn=False)
-    assert (means[0], uncertainties[0]) == pytest.approx((without.mean(points)[0], without.variance(points)[0]))
+    assert (means[0], uncertainties[0]) == pytest.approx(np.array(without.predict(points))[:, 0])
 
 
 def test_the_process_finds_a_valley_beside_a_cliff():

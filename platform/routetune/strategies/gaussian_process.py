@@ -40,7 +40,9 @@ class Kernel(NamedTuple):
         return (1 - (1 - inside ** self.warps[0]) ** self.warps[1]) / self.lengths
 
     def __call__(self, first: Floats, second: Floats) -> Floats:
-        distances = np.sqrt(5) * cdist(self.place(first), self.place(second))
+        return self.at(_distances(self.place(first), self.place(second)))
+
+    def at(self, distances: Floats) -> Floats:
         return self.amplitude * (1 + distances + distances**2 / 3) * np.exp(-distances)
 
 
@@ -60,12 +62,15 @@ class GaussianProcess:
     def mean(self, points: Floats) -> Floats:
         return self.kernel(points, self._points) @ self._weights
 
-    def variance(self, points: Floats) -> Floats:
-        return self.kernel.amplitude + self.kernel.roughness - (self._explained(points) ** 2).sum(axis=0)
+    def predict(self, points: Floats) -> tuple[Floats, Floats]:
+        """The mean and variance at each point."""
+        covariances = self.kernel(self._points, points)
+        explained = (solve_triangular(self._factor, covariances, lower=True) ** 2).sum(axis=0)
+        return self._weights @ covariances, self.kernel.amplitude + self.kernel.roughness - explained
 
     def smooth_covariance(self, points: Floats) -> Floats:
         """Without the roughness, so that a point and its near copy do not differ."""
-        explained = self._explained(points)
+        explained = solve_triangular(self._factor, self.kernel(self._points, points), lower=True)
         return self.kernel(points, points) - explained.T @ explained
 
     def left_out(self) -> tuple[Floats, Floats]:
@@ -73,8 +78,9 @@ class GaussianProcess:
         precisions = np.diag(cho_solve((self._factor, True), np.eye(len(self._values))))
         return self._values - self._weights / precisions, 1 / precisions - self._variances
 
-    def _explained(self, points: Floats) -> Floats:
-        return solve_triangular(self._factor, self.kernel(self._points, points), lower=True)
+
+def _distances(first: Floats, second: Floats) -> Floats:
+    return np.sqrt(5) * cdist(first, second)
 
 
 def _prior(axes: int) -> tuple[Floats, Floats]:
@@ -95,13 +101,14 @@ def _learn(start: Floats, points: Floats, values: Floats, variances: Floats) -> 
 def misfit(shape: Floats, points: Floats, values: Floats, variances: Floats) -> tuple[float, Floats]:
     """The negative log posterior of a shape, up to a constant, and its gradient."""
     kernel = Kernel.of(shape)
-    smooth, placed = kernel(points, points), kernel.place(points)
+    placed = kernel.place(points)
+    distances = _distances(placed, placed)
+    smooth = kernel.at(distances)
     factor = cholesky(smooth + np.diag(variances + kernel.roughness), lower=True)
     inverse = cho_solve((factor, True), np.eye(len(values)))
     weights = inverse @ values
     by_covariance = (inverse - np.outer(weights, weights)) / 2
 
-    distances = np.sqrt(5) * cdist(placed, placed)
     pull = by_covariance * kernel.amplitude * 10 / 3 * (1 + distances) * np.exp(-distances)
     by_place = pull @ placed - pull.sum(axis=1)[:, None] * placed
     nudged = (kernel._replace(warps=kernel.warps * np.exp(_STEP * row[:, None])) for row in np.eye(2))

@@ -52,7 +52,9 @@ class Surrogate:
         self.shape: list[float] = self._process.shape.tolist()
 
         # Each configuration's own runs, combined with what the others predict for it.
-        expected, uncertainty = self._process.mean(points), self._process.variance(points)
+        expected, uncertainty = np.empty((2, len(points)))
+        others = np.setdiff1d(np.arange(len(points)), used)
+        expected[others], uncertainty[others] = self._process.predict(points[others])
         expected[used], uncertainty[used] = self._process.left_out()
         expected, uncertainty = expected + self._level, np.maximum(uncertainty, 1e-12)
         trust = uncertainty / (uncertainty + variances)

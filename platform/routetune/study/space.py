@@ -10,6 +10,8 @@ import numpy as np
 from routetune.study.expressions import Condition
 from routetune_solver.parameters import Params, Value
 
+WIDE_SPREAD = 0.2
+
 
 @dataclass(frozen=True, kw_only=True)
 class Dimension:
@@ -92,7 +94,7 @@ class Space:
         for dimension in self.dimensions:
             value = values.get(dimension.name, dimension.default)
             if not dimension.choices:
-                value = dimension.from_unit(_relax(_stretch(dimension.to_unit(value)) + spread * rng.standard_normal()))
+                value = dimension.from_unit(_step(dimension.to_unit(value), spread, rng))
             elif rng.random() < spread or not dimension.contains(value):
                 value = dimension.from_unit(rng.random())
             moved[dimension.name] = value
@@ -108,6 +110,12 @@ class Space:
             else:
                 point.append(0.5 if value is None else _stretch(dimension.to_unit(value)))
         return point
+
+
+def _step(share: float, spread: float, rng: np.random.Generator) -> float:
+    """A short step stops at an end of the range. A wide one bounces back, or draws would pile up in the corners."""
+    moved = _stretch(share) + spread * rng.standard_normal()
+    return _relax(1 - abs(1 - moved % 2) if spread >= WIDE_SPREAD else moved)
 
 
 def _stretch(share: float) -> float:
