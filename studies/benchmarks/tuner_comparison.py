@@ -13,9 +13,8 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
 
-import pandas as pd
-from scipy import stats
 from tuner_peers import TUNERS, Keys, gap_of
+from tuner_tables import print_tables
 
 import routetune
 from routetune.runs import Config, RunRequest, RunResult, derive_seed
@@ -121,23 +120,6 @@ def repetition(keys: Keys, scenario: str, tuner: str, seed: int) -> dict[str, An
     }
 
 
-def print_tables(records: list[dict[str, Any]]) -> None:
-    frame = pd.DataFrame(records)
-    gaps = frame.pivot(index=["scenario", "seed"], columns="tuner", values="gap").dropna()
-    print(
-        "| Scenario | Tuner | Runs | Mean test gap (%) | Behind routetune, with 95% interval | p |\n" + "|---" * 6 + "|"
-    )
-    for scenario, table in [*((name, gaps.loc[name]) for name in SCENARIOS if name in gaps.index), ("all", gaps)]:
-        for tuner in (name for name in TUNERS if name in table):
-            chosen = (frame.tuner == tuner) & ((frame.scenario == scenario) | (scenario == "all"))
-            versus = " | "
-            if tuner != "routetune":
-                test = stats.ttest_rel(table[tuner], table["routetune"])
-                low, high = test.confidence_interval()
-                versus = f"{(low + high) / 2:+.2f} ({low:+.2f} to {high:+.2f}) | {test.pvalue:.2g}"
-            print(f"| {scenario} | {tuner} | {frame.runs[chosen].mean():.0f} | {table[tuner].mean():.2f} | {versus} |")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="a folder with the 2L-CVRP files")
@@ -161,7 +143,7 @@ def main() -> None:
             records.append(finished.result())
             with arguments.results.open("a") as file:
                 print(json.dumps(records[-1]), file=file)
-    print_tables(records)
+    print_tables(records, list(SCENARIOS), list(TUNERS))
 
 
 if __name__ == "__main__":
