@@ -199,16 +199,11 @@ def set_key(problem: Problem, stops: Ints) -> int:
 
 
 @inlined
-def extend_key(problem: Problem, key: int, stop: int) -> int:
-    key = (key + problem.nodes[stop].key) & _KEY_MASK
-    key ^= (key & (_KEY_MASK >> 23)) << 23
-    return key ^ (key >> 31)
-
-
-@inlined
 def sequence_key(problem: Problem, stops: Ints) -> int:
     """A 61-bit hash that depends on the order."""
     key = 0
     for stop in stops:
-        key = extend_key(problem, key, stop)
+        key = (key + problem.nodes[stop].key) & _KEY_MASK
+        key ^= (key & (_KEY_MASK >> 23)) << 23
+        key ^= key >> 31
     return key

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routetune_solver.kernels.arrays import copy_into
+from routetune_solver.kernels.arrays import copy_into, insert_at
 from routetune_solver.kernels.compiling import inlined, kernel, view
-from routetune_solver.kernels.problem import Problem, overweight, sequence_key, set_key
+from routetune_solver.kernels.problem import Problem, overweight
 from routetune_solver.kernels.records import Ints, Record, Records, ints, new_record, record_type
 from routetune_solver.kernels.timing import best_start, missing_roads, new_pieces, overtime
+from routetune_solver.rr.loading.keys import key_with, load_key
 from routetune_solver.rr.tables import Tables
-from routetune_solver.rr.timetable import GAP, retime
+from routetune_solver.rr.timetable import GAP, WHOLE, retime
 
 ABSENT = -1
 _ROUTE = record_type(
@@ -22,6 +23,7 @@ _ROUTE = record_type(
     service=float,
     start=float,
     duration=float,
+    driving=float,
     cost=float,  # its share of the objective
     excess=float,  # of weight, duration and missing roads: the rules that the search may break at a price
     key=int,
@@ -123,10 +125,10 @@ def empty_row(draft: Draft) -> int:
 
 
 @kernel
-def _assess(problem: Problem, draft: Draft, row: int) -> None:
+def _assess(problem: Problem, draft: Draft, row: int, inserted: int) -> None:
     route = draft.routes[row]
     draft.stops[row, route.count] = 0
-    retime(problem, draft.gaps, route, draft.stops[row])
+    retime(problem, draft.gaps, route, draft.stops[row], inserted)
     route.excess = overweight(problem, route.weight) + overtime(problem, route.duration)
     route.excess += _MISSING_ROAD_EXCESS * missing_roads(problem, stops_in(draft, row))
 
@@ -144,8 +146,23 @@ def refresh(problem: Problem, draft: Draft, row: int, count: int) -> None:
         weight, cover = weight + node.weight, cover + node.cover
         item_count, service = item_count + node.item_count, service + node.service
     route.weight, route.cover, route.item_count, route.service = weight, cover, item_count, service
-    route.key = sequence_key(problem, stops) if problem.rules.lifo else set_key(problem, stops)
-    _assess(problem, draft, row)
+    route.key = load_key(problem, stops)
+    _assess(problem, draft, row, WHOLE)
+
+
+@inlined
+def add_stop(problem: Problem, draft: Draft, row: int, position: int, customer: int) -> None:
+    """Like an insertion and `refresh`, but with work only where the route changes."""
+    route, node, stops = draft.routes[row], problem.nodes[customer], draft.stops[row]
+    route.key = key_with(problem, route.key, stops[position - 1] if position else 0, customer, stops[position])
+    insert_at(stops, route.count, position, customer)
+    draft.books.empty -= route.count == 0
+    route.count, route.chosen = route.count + 1, False
+    route.weight, route.cover = 0.0, route.cover + node.cover
+    for stop in stops_in(draft, row):  # In the checker's order, or rounding could overload a full vehicle.
+        route.weight += problem.nodes[stop].weight
+    route.item_count, route.service = route.item_count + node.item_count, route.service + node.service
+    _assess(problem, draft, row, position)
 
 
 @inlined
@@ -172,7 +189,7 @@ def choose_starts(problem: Problem, draft: Draft) -> int:
             route.chosen = start < math.inf
             if route.chosen and start != route.start:
                 route.start = start
-                _assess(problem, draft, row)
+                _assess(problem, draft, row, WHOLE)
     return work
 
 
@@ -183,7 +200,7 @@ def undo(problem: Problem, draft: Draft) -> None:
         draft.books.empty += int(draft.routes[backup].count == 0) - int(draft.routes[row].count == 0)
         draft.routes[row] = draft.routes[backup]
         copy_into(draft.stops[row], stops_in(draft, backup))
-        _assess(problem, draft, row)
+        _assess(problem, draft, row, WHOLE)
     draft.books.touched = 0
 
 

@@ -19,8 +19,7 @@ from routetune_solver.parameters import Parameter, Params
 from routetune_solver.rr.draft import new_draft
 from routetune_solver.rr.exact_cover import new_cover, search_cover
 from routetune_solver.rr.loading.bounds import scaled_covers
-from routetune_solver.rr.loading.memory import new_load_memory
-from routetune_solver.rr.loading.packing import rebuild_layout
+from routetune_solver.rr.loading.memory import UNKNOWN, new_load_memory, rebuild_layout
 from routetune_solver.rr.recombination import recombine
 from routetune_solver.rr.recreate import GREED, Inserter
 from routetune_solver.rr.search import SETTINGS, STATE, RuinRecreate, improve
@@ -71,7 +70,7 @@ def _settings(problem: Problem, params: Params) -> Record:
     settings.start_temperature *= 1 + 3 * opening_late
     settings.end_temperature *= 1 + 2 * opening_late
     settings.crossing_share = 0.15 + 0.25 * opening_late
-    settings.start_gain = 0.2
+    settings.start_gain = 0.05
     return settings
 
 
@@ -110,12 +109,14 @@ def _layout(search: RuinRecreate, stops: Ints, witness: int) -> list[Placement]:
     problem, memory = search.problem, search.memory
     if problem.nodes["item_count"][stops].sum() <= problem.rules.grid_count:
         return _grid_layout(search, stops)
-    entry, rng = memory.entries[witness], new_generator(0)
-    load, rng.state = memory.stops[entry.start : entry.start + entry.count], entry.seed
-    if not rebuild_layout(problem, memory.packer, load if problem.rules.lifo else np.sort(load), rng):
+    if not rebuild_layout(problem, memory, witness, new_generator(0)):
         raise RuntimeError(f"The layout of route {stops.tolist()} could not be rebuilt.")
     pieces = memory.packer.pieces[: memory.packer.floor.count]
     pieces = pieces[np.isin(problem.items["customer"][pieces["number"]], stops)]
+    packed = memory.load.tolist()
+    if problem.rules.lifo and packed.index(stops[0]) > packed.index(stops[-1]):
+        lengths = np.where(pieces["rotated"], pieces["width"], pieces["length"])
+        pieces["y"] = np.maximum(0.0, problem.rules.length - pieces["y"] - lengths)
     return [placement(problem, *piece) for piece in pieces[["number", "x", "y", "rotated"]].tolist()]
 
 
@@ -186,7 +187,7 @@ def _search(instance: Instance, params: Params, seed: int, budget: Budget) -> Ou
 def _warm_up() -> None:
     arguments = sample_instance(), RR.complete({}), 0, Budget(evaluations=1)
     search = _new_search(*arguments)
-    layout_arguments = search.problem, search.memory.packer, ints(1), search.inserter.rng
+    layout_arguments = search.problem, search.memory, UNKNOWN, search.inserter.rng
     cover = new_cover(1, np.arange(2), ints(1), np.ones(1), np.ones(1))
     prepare("rr", (improve, (search, 0)), (rebuild_layout, layout_arguments), (search_cover, (cover,)))
     _search(*arguments)
@@ -199,5 +200,5 @@ RR = Algorithm(
     warm_up=_warm_up,
     admit=accept_any,
     runs_in_threads=True,
-    version=2,
+    version=3,
 )

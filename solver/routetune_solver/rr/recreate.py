@@ -3,13 +3,14 @@
 import math
 from typing import NamedTuple
 
-from routetune_solver.kernels.arrays import insert_at, sort_by
+from routetune_solver.kernels.arrays import sort_by
 from routetune_solver.kernels.chance import below, shuffle, uniform
 from routetune_solver.kernels.compiling import inlined, kernel
-from routetune_solver.kernels.problem import FULL, Problem, extend_key, overweight
+from routetune_solver.kernels.problem import FULL, Problem, overweight
 from routetune_solver.kernels.records import Floats, Ints, Record, record_type
 from routetune_solver.kernels.timing import overtime
-from routetune_solver.rr.draft import ABSENT, Draft, absence_cost, bulk, empty_row, refresh, touch
+from routetune_solver.rr.draft import ABSENT, Draft, absence_cost, add_stop, bulk, empty_row, touch
+from routetune_solver.rr.loading.keys import key_with
 from routetune_solver.rr.loading.memory import LoadMemory, look_up, promise
 from routetune_solver.rr.tables import Tables
 from routetune_solver.rr.timetable import detour, knock_on, screen
@@ -85,16 +86,6 @@ def _added_cost(
 
 
 @inlined
-def _key_with(problem: Problem, draft: Draft, row: int, position: int, customer: int) -> int:
-    if not problem.rules.lifo:
-        return draft.routes[row].key ^ problem.nodes[customer].key
-    key = 0
-    for index in range(draft.routes[row].count + 1):
-        key = extend_key(problem, key, customer if index == position else draft.stops[row, index - (index > position)])
-    return key
-
-
-@inlined
 def _stays_witnessed(problem: Problem, draft: Draft, row: int, position: int, customer: int) -> bool:
     """Part of a load that fits also fits; under LIFO, only in the same order."""
     if not draft.routes[row].witnessed or draft.home[customer] != row:
@@ -116,15 +107,13 @@ def _consider_route(
     if cover > FULL or (excess and penalty >= greed.cost):
         return
     may_fit = route.item_count + node.item_count <= problem.rules.grid_count
-    greed.work += route.count + 1
-    hopes = inserter.hopes[: route.count + 1]
-    first = screen(
-        hopes, draft.gaps, draft.stops[row], route.first_gap, tables.least[customer], node, problem.rules.windows
-    )
+    hopes, least = inserter.hopes, tables.least[customer]
+    first, end, best = screen(hopes, draft.gaps, route, draft.stops[row], least, node, problem.rules.windows)
+    greed.work += 1 + end - first
     certain = penalty - greed.close_call + (0.0 if problem.rules.driving_only else node.service)
     # The most hopeful place goes first, and mostly rules out the others.
-    for turn in range(len(hopes) if certain + hopes[first] < greed.cost else 0):
-        position = turn + first if turn + first < len(hopes) else turn + first - len(hopes)
+    for turn in range(best, best + end - first if certain + hopes[best] < greed.cost else 0):
+        position = turn if turn < end else turn - end + first
         if certain + hopes[position] >= greed.cost:
             continue
         cost = penalty + _added_cost(problem, tables, draft, greed, row, position, customer)
@@ -132,7 +121,8 @@ def _consider_route(
             continue
         if not may_fit and not _stays_witnessed(problem, draft, row, position, customer):
             greed.work += 6
-            number = look_up(memory, _key_with(problem, draft, row, position, customer))
+            before, after = draft.stops[row, position - 1] if position else 0, draft.stops[row, position]
+            number = look_up(memory, key_with(problem, route.key, before, customer, after))
             if uniform(inserter.rng) >= greed.optimism * promise(memory, number, cover):
                 if problem.rules.lifo:
                     continue
@@ -189,10 +179,8 @@ def insert(
     if row < 0:
         return False
     touch(draft, row)
-    route = draft.routes[row]
-    route.witnessed = _stays_witnessed(problem, draft, row, greed.position, customer)
-    insert_at(draft.stops[row], route.count, greed.position, customer)
-    refresh(problem, draft, row, route.count + 1)
+    draft.routes[row].witnessed = _stays_witnessed(problem, draft, row, greed.position, customer)
+    add_stop(problem, draft, row, greed.position, customer)
     return True
 
 

@@ -102,8 +102,8 @@ def _needs_packing(problem: Problem, route: Record) -> bool:
 
 
 @kernel
-def _all_loads_fit(problem: Problem, draft: Draft, memory: LoadMemory, rng: Record) -> bool:
-    """Pack the touched routes, the least promising first."""
+def _all_loads_fit(problem: Problem, draft: Draft, memory: LoadMemory, rng: Record, plan_cost: float) -> bool:
+    """Pack the touched routes, the least promising first. One that fits is worth recombining even if another fails."""
     while True:
         hardest, lowest = -1, math.inf
         for row in draft.touched[: draft.books.touched]:
@@ -117,6 +117,8 @@ def _all_loads_fit(problem: Problem, draft: Draft, memory: LoadMemory, rng: Reco
         number = remember(memory, route.key, stops_in(draft, hardest), sound_cost(route))
         if not try_packing(problem, memory, rng, number, route.cover):
             return False
+        if not route.excess:
+            memory.entries[number].plan_cost = min(memory.entries[number].plan_cost, plan_cost)
 
 
 @kernel
@@ -191,14 +193,15 @@ def _settle(search: RuinRecreate, allowance: float) -> bool:
             rise, cost, unsound, absent = _changed_totals(problem, search.tables, draft, state)
     is_better = absent < state.best_absent or (absent == state.best_absent and is_lower(cost, state.best_cost))
     is_best = is_better and not unsound and not (problem.rules.use_all and draft.books.empty and not absent)
+    plan_cost = cost + (absent + 0.1 * unsound) * problem.rules.round_trip
     if (
         (rise > allowance and not is_best)
         or _is_any_late(draft)
-        or not _all_loads_fit(problem, draft, search.memory, search.inserter.rng)
+        or not _all_loads_fit(problem, draft, search.memory, search.inserter.rng, plan_cost)
     ):
         undo(problem, draft)
         return False
-    _record_routes(draft, search.memory, cost + (absent + 0.1 * unsound) * problem.rules.round_trip)
+    _record_routes(draft, search.memory, plan_cost)
     keep(draft)
     state.cost, state.unsound = cost, unsound
     if is_best:
@@ -312,14 +315,7 @@ def improve(search: RuinRecreate, steps: int) -> None:
             _cool(search)
             _adapt(search)
         status.evaluations += 1
-        ruin(
-            problem,
-            tables,
-            draft,
-            rng,
-            search.settings,
-            status.evaluations,
-        )
+        ruin(problem, tables, draft, rng, search.settings, status.evaluations)
         if uniform(rng) < search.settings.crossing_share:
             cross(problem, tables, draft, rng)
         recreate(problem, tables, draft, search.memory, search.inserter)

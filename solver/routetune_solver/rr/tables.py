@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routetune_solver.kernels.problem import Problem, problem_of
-from routetune_solver.kernels.records import Floats, Ints, ints
+from routetune_solver.kernels.records import Floats, Ints, Records, ints
 from routetune_solver.model import Instance
 
 _NEIGHBOURS = 100
+_WAIT_WEIGHT = 0.2
+"""Where waiting costs, customers whose windows lie far apart are not quite neighbours."""
 
 
 class Tables(NamedTuple):
@@ -37,11 +39,19 @@ def _least_times(problem: Problem) -> NDArray[np.float32]:
     return np.minimum(least, least.T)
 
 
+def _time_between_windows(nodes: Records, customer: int) -> Floats:
+    """From the last departure at the earlier of two customers until the other opens."""
+    opens, leaves = nodes["opens"], nodes["closes"] + nodes["service"]
+    return np.maximum(opens[1:] - leaves[customer], opens[customer] - leaves[1:])
+
+
 def _neighbours(problem: Problem, least: NDArray[np.float32]) -> Ints:
     count = min(_NEIGHBOURS, problem.rules.customers)
     neighbours = ints(len(least), count)
     for customer in range(1, len(least)):
         apart = least[customer, 1:].copy()
+        if problem.rules.windows and not problem.rules.driving_only:
+            apart += _WAIT_WEIGHT * np.maximum(0.0, _time_between_windows(problem.nodes, customer) - apart)
         apart[customer - 1] = -1.0
         nearest = np.flatnonzero(apart <= np.partition(apart, count - 1)[count - 1])
         neighbours[customer] = 1 + nearest[np.argsort(apart[nearest], kind="stable")[:count]]

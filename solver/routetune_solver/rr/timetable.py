@@ -26,41 +26,72 @@ GAP = record_type(
     wait=float,  # the waiting that no start avoids, and that a longer leg would fill
 )
 
+WHOLE = -1
+"""Stands for the position of an inserted stop where a route has changed in some other way."""
+
 
 @inlined
-def _time_steadily(problem: Problem, gaps: Records, route: Record, stops: Ints) -> float:
+def _stop_before(stops: Ints, position: int) -> int:
+    return stops[position - 1] if position else 0
+
+
+@inlined
+def _time_steadily(problem: Problem, gaps: Records, route: Record, stops: Ints, inserted: int) -> None:
     """With one period and no windows, a gap is just its leg."""
-    before, gap, driving = 0, gaps[route.first_gap], 0.0
-    for position in range(route.count + 1):
+    first, last = (0, route.count) if inserted == WHOLE else (inserted, inserted + 1)
+    before, driving = _stop_before(stops, first), 0.0 if inserted == WHOLE else route.driving
+    gap = gaps[before or route.first_gap]
+    for position in range(first, last + 1):
         after = stops[position]
+        driving -= gap.leg if position == inserted else 0.0
         gap.leg = gap.room = problem.periods[0].factor * problem.times[0, before, after]
         driving += gap.leg
         before, gap = after, gaps[after]
-    route.duration = driving + route.service
-    return driving
+    route.driving, route.duration = driving, driving + route.service
 
 
 @inlined
-def _look_back(problem: Problem, gaps: Records, route: Record, stops: Ints) -> tuple[float, float]:
-    """Returns the earliest start without avoidable waiting, and the latest that keeps the windows."""
-    after, ready, deadline = 0, -math.inf, problem.nodes[0].closes
-    for position in range(route.count - 1, -2, -1):
-        before = stops[position] if position >= 0 else 0
+def _look_back(problem: Problem, gaps: Records, route: Record, stops: Ints, inserted: int) -> int:
+    """Fill in the gaps' `ready` and `deadline`, and move the start. Returns the first position that has changed.
+
+    A start that is not `chosen` moves as little as it must to keep the windows and avoid waiting.
+    """
+    last, ready, deadline = route.count, -math.inf, problem.nodes[0].closes
+    if inserted != WHOLE:
+        split = gaps[_stop_before(stops, inserted) or route.first_gap]
+        last, ready, deadline = inserted + 1, split.ready, split.deadline
+    for position in range(last, -1, -1):
+        before, after = _stop_before(stops, position), stops[position]
         gap, node = gaps[before or route.first_gap], problem.nodes[before]
+        if position < inserted and gap.ready == ready and gap.deadline == deadline:
+            return position + 1
         gap.ready, gap.deadline = ready, deadline
         deadline = min(latest_departure(problem, before, after, deadline) - node.service, node.closes)
         if ready > problem.rules.start_time:
             ready = latest_departure(problem, before, after, ready) - node.service
-        after, ready = before, min(max(ready, node.opens), deadline)
-    return ready, deadline
+        ready = min(max(ready, node.opens), deadline)
+    if problem.rules.free_start and not route.chosen:
+        start = max(route.start, ready) if len(problem.periods) > 1 else ready
+        route.start = max(problem.rules.start_time, min(start, deadline))
+    return 0
 
 
 @inlined
-def _drive(problem: Problem, gaps: Records, route: Record, stops: Ints) -> float:
-    rules = problem.rules
-    before, gap, driving = 0, gaps[route.first_gap], 0.0
+def _drive(problem: Problem, gaps: Records, route: Record, stops: Ints, inserted: int) -> None:
+    """After an insertion, only as far in both directions as the times change."""
+    rules, returns = problem.rules, route.start + route.duration
+    first = _look_back(problem, gaps, route, stops, inserted) if rules.windows else max(inserted, 0)
+    before, driving = _stop_before(stops, first), 0.0 if inserted == WHOLE else route.driving
+    gap = gaps[before or route.first_gap]
     now, earliest, latest = route.start, rules.start_time, math.inf if rules.free_start else route.start
-    for position in range(route.count + 1):
+    if first:
+        now, earliest, latest = gap.leaves, gap.earliest, gap.latest
+    for position in range(first, route.count + 1):
+        if inserted != WHOLE and position != inserted + 1:
+            if position > inserted and now == gap.leaves and earliest == gap.earliest and latest == gap.latest:
+                now = returns
+                break
+            driving -= gap.leg
         after = stops[position]
         node, reached = problem.nodes[after], arrival(problem, before, after, now)
         leg = reached - now
@@ -73,61 +104,66 @@ def _drive(problem: Problem, gaps: Records, route: Record, stops: Ints) -> float
         now, earliest = max(reached, node.opens) + node.service, max(soonest, node.opens) + node.service
         latest = min(max(latest + leg, node.opens), node.closes) + node.service if rules.free_start else now
         before, gap = after, gaps[after]
-    route.duration = now - route.start
-    return driving
+    route.driving, route.duration = driving, now - route.start
 
 
 @inlined
-def _clear(problem: Problem, gap: Record, route: Record) -> float:
-    gap.room = gap.leg = gap.wait = route.duration = 0.0
+def _clear(problem: Problem, gap: Record, route: Record) -> None:
+    gap.room = gap.leg = gap.wait = route.driving = route.duration = 0.0
     gap.leaves, gap.earliest = route.start, problem.rules.start_time
     gap.latest = math.inf if problem.rules.free_start else route.start
     gap.ready, gap.deadline = -math.inf, problem.nodes[0].closes
-    return 0.0
 
 
 @kernel
-def retime(problem: Problem, gaps: Records, route: Record, stops: Ints) -> None:
-    """Fill in the route's gaps, duration and cost. `stops` ends with the depot.
-
-    A start that is not `chosen` moves as little as it must to keep the windows and avoid waiting.
-    """
-    rules = problem.rules
-    route.late = False
+def retime(problem: Problem, gaps: Records, route: Record, stops: Ints, inserted: int) -> None:
+    """Fill in the route's gaps, duration and cost, after an insertion at this position. `stops` ends with the depot."""
+    inserted, route.late = WHOLE if route.late else inserted, False
     if not route.count:
-        driving = _clear(problem, gaps[route.first_gap], route)
-    elif rules.steady:
-        driving = _time_steadily(problem, gaps, route, stops)
+        _clear(problem, gaps[route.first_gap], route)
+    elif problem.rules.steady:
+        _time_steadily(problem, gaps, route, stops, inserted)
     else:
-        if rules.windows:
-            ready, deadline = _look_back(problem, gaps, route, stops)
-            if rules.free_start and not route.chosen:
-                start = max(route.start, ready) if len(problem.periods) > 1 else ready
-                route.start = max(rules.start_time, min(start, deadline))
-        driving = _drive(problem, gaps, route, stops)
-    route.cost = driving if rules.driving_only else route.duration
+        _drive(problem, gaps, route, stops, inserted)
+    route.cost = route.driving if problem.rules.driving_only else route.duration
+
+
+@inlined
+def _first_in_time(gaps: Records, route: Record, stops: Ints, node: Record) -> int:
+    """The first position whose deadline leaves time to serve the node. Deadlines rise along a route."""
+    low, high = 0, route.count
+    while low < high:
+        middle = (low + high) // 2
+        too_soon = gaps[_stop_before(stops, middle) or route.first_gap].deadline + GRACE < node.opens + node.service
+        low, high = (middle + 1, high) if too_soon else (low, middle)
+    return low
 
 
 @kernel
 def screen(
-    hopes: Floats, gaps: Records, stops: Ints, slot: int, least: NDArray[np.float32], node: Record, windows: bool
-) -> int:
-    """Bound from below what the node adds in each gap of a route, its service aside. Returns the most hopeful gap.
+    hopes: Floats, gaps: Records, route: Record, stops: Ints, least: NDArray[np.float32], node: Record, windows: bool
+) -> tuple[int, int, int]:
+    """Bound from below what the node adds in the gaps of a route, its service aside.
 
-    `slot` is the route's first gap, and `least` the least times between this node and the others.
+    Returns the range of positions that its window allows, and the most hopeful of them. `least` has the least times
+    between this node and the others.
     """
-    onward, best, lowest = least[0], 0, math.inf
-    for position in range(len(hopes)):
+    first = _first_in_time(gaps, route, stops, node) if windows else 0
+    before = _stop_before(stops, first)
+    slot, onward, best, lowest = before or route.first_gap, least[before], first, math.inf
+    for position in range(first, route.count + 1):
         gap, inward = gaps[slot], onward
         slot = stops[position]
         onward = least[slot]
         hope = inward - gap.room + onward
         if windows:
+            if gap.earliest > node.closes + GRACE:
+                return first, position, best
             last_call = min(node.closes, gap.deadline - onward - node.service)
             hope = hope if max(gap.earliest + inward, node.opens) <= last_call + GRACE else math.inf
         hopes[position] = hope
         best, lowest = position if hope < lowest else best, min(hope, lowest)
-    return best
+    return first, route.count + 1, best
 
 
 @inlined

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from routetune_solver.kernels.arrays import copy_into, insert_at
-from routetune_solver.kernels.compiling import inlined, kernel, view
+from routetune_solver.kernels.arrays import copy_into, insert_at, reverse
+from routetune_solver.kernels.compiling import entry_point, inlined, kernel, view
 from routetune_solver.kernels.problem import Problem
 from routetune_solver.kernels.records import Floats, Ints, Record, Records, ints, new_record, record_type
 from routetune_solver.rr.loading.bounds import cannot_fit
+from routetune_solver.rr.loading.keys import may_mirror
 from routetune_solver.rr.loading.packing import new_packer, search_layout
 from routetune_solver.rr.loading.skyline import Packer
 
@@ -123,14 +124,23 @@ def promise(memory: LoadMemory, number: int, cover: float) -> float:
 
 @inlined
 def _packing_order(problem: Problem, memory: LoadMemory, number: int) -> int:
-    """Copy the load to `memory.load`. Without LIFO it is sorted, since the stored order may yet change."""
+    """Copy the load to `memory.load`. Its stored order may change, so it is sorted or, under LIFO, turned one way."""
     stops = stored_stops(memory, number)
     for count, stop in enumerate(stops):
         place = count
         while place and not problem.rules.lifo and memory.load[place - 1] > stop:
             place -= 1
         insert_at(memory.load, count, place, stop)
+    if may_mirror(problem) and memory.load[0] > memory.load[len(stops) - 1]:
+        reverse(memory.load[: len(stops)])
     return len(stops)
+
+
+@entry_point
+def rebuild_layout(problem: Problem, memory: LoadMemory, witness: int, rng: Record) -> bool:
+    """Repeat the search that packed this entry. `memory.load` then has the order in which it was packed."""
+    rng.state = memory.entries[witness].seed
+    return search_layout(problem, memory.packer, memory.load[: _packing_order(problem, memory, witness)], rng)
 
 
 @kernel

@@ -7,15 +7,14 @@ import numpy as np
 
 from routetune_solver.kernels.arrays import insert_at, sort_by
 from routetune_solver.kernels.chance import below, uniform
-from routetune_solver.kernels.compiling import entry_point, inlined, kernel
+from routetune_solver.kernels.compiling import inlined, kernel
 from routetune_solver.kernels.problem import FULL, Problem
 from routetune_solver.kernels.records import Ints, Record, Records, ints, new_record
+from routetune_solver.rr.loading.keys import may_mirror
 from routetune_solver.rr.loading.skyline import FLOOR, PIECE, SEGMENT, SPOT, Packer, fill_niches, push_in
 
 BEST_FIT, FIRST_FIT, PUSH_IN = range(3)
 _ATTEMPTS = 12
-# Floats are exact enough below this size to mirror a layout within the tolerance.
-_MIRROR_LIMIT = 1e5
 
 
 def new_packer(problem: Problem) -> Packer:
@@ -61,7 +60,7 @@ def _start_order(packer: Packer, rng: Record) -> None:
         width, length = piece.width / floor.width, piece.length / floor.length
         bulk = width * length + 0.3 * (blend * width * width + (1 - blend) * length * length)
         packer.sort_keys[index] = piece.visit + 1 / (1 + bulk * (1 + uniform(rng) / 2))
-        packer.order[index] = index
+        packer.order[index], piece.lane = index, 0.0
         piece.skip, piece.other_side, piece.turn_first = 0, False, floor.rotation and below(rng, 2) == 1
     sort_by(packer.order[: floor.count], packer.sort_keys)
 
@@ -99,10 +98,14 @@ def _earlier_place(packer: Packer, rng: Record, place: int) -> int:
 @inlined
 def _shake(packer: Packer, rng: Record, method: int) -> None:
     floor, order = packer.floor, packer.order
+    beside_lane = below(rng, 6 * floor.count)  # Seldom any piece.
     for place in range(floor.count):
         piece = packer.pieces[order[place]]
         piece.other_side = uniform(rng) < (0.17 if method == PUSH_IN else 0.1)
         piece.skip = 1 + below(rng, 2) if piece.other_side else 0
+        piece.lane = (
+            packer.pieces[order[place + below(rng, floor.count - place)]].width if place == beside_lane else 0.0
+        )
         if floor.rotation and uniform(rng) < 0.2:
             piece.turn_first = not piece.turn_first
         if not piece.placed:
@@ -117,7 +120,7 @@ def _shake(packer: Packer, rng: Record, method: int) -> None:
 def search_layout(problem: Problem, packer: Packer, stops: Ints, rng: Record) -> bool:
     """One short search, seeded by `rng.state`. On success the pieces hold their positions."""
     rules = problem.rules
-    flipped = below(rng, 2) == 1 and not (rules.lifo and rules.length > _MIRROR_LIMIT)
+    flipped = below(rng, 2) == 1 and (may_mirror(problem) or not rules.lifo)
     draw = uniform(rng)
     method = PUSH_IN if rules.lifo or draw < 0.05 else FIRST_FIT if draw < 0.2 else BEST_FIT
     _take_load(problem, packer, stops, flipped)
@@ -131,8 +134,3 @@ def search_layout(problem: Problem, packer: Packer, stops: Ints, rng: Record) ->
             return True
         _shake(packer, rng, method)
     return False
-
-
-@entry_point
-def rebuild_layout(problem: Problem, packer: Packer, stops: Ints, rng: Record) -> bool:
-    return search_layout(problem, packer, stops, rng)

@@ -12,7 +12,7 @@ from routetune_solver.kernels.compiling import inlined, kernel
 from routetune_solver.kernels.records import Floats, Ints, Record, Records, record_type
 from routetune_solver.model.instance import EPS
 
-# The genes are `turn_first`, `other_side` and `skip`; `x`, `y`, `rotated` and `placed` are the result.
+# The genes are `turn_first`, `other_side`, `skip` and `lane`; `x`, `y`, `rotated` and `placed` are the result.
 PIECE = record_type(
     width=float,
     length=float,
@@ -21,6 +21,7 @@ PIECE = record_type(
     number=int,
     visit=int,
     skip=int,
+    lane=float,  # a width to leave free beside the piece, for one that comes later
     turn_first=bool,
     other_side=bool,
     rotated=bool,
@@ -184,10 +185,12 @@ def _find_spots(packer: Packer, piece: Record, spare_area: float) -> int:
     for turn in range(2 if floor.rotation and piece.width != piece.length else 1):
         rotated = piece.turn_first != (turn == 1)
         width, length = _sizes(piece, rotated)
-        first = 0
+        first = beneath = 0
         for segment in range(floor.segments):
-            start, end, spot = skyline[segment].x, skyline[segment + 1].x, packer.spots[count]
-            if start + width <= floor.width + EPS and _rate_spot(packer, spot, segment, start, width, length):
+            start, end, spot = skyline[segment].x + piece.lane, skyline[segment + 1].x - piece.lane, packer.spots[count]
+            while skyline[beneath + 1].x <= start and beneath + 1 < floor.segments:
+                beneath += 1
+            if start + width <= floor.width + EPS and _rate_spot(packer, spot, beneath, start, width, length):
                 spot.rotated = rotated
                 count += spot.waste <= spare_area
             if _is_exact(0.0, end, width):
