@@ -6,7 +6,6 @@ from routetune_solver.kernels.compiling import inlined, kernel
 from routetune_solver.kernels.problem import FULL, Problem, overweight, totals
 from routetune_solver.kernels.records import Record
 from routetune_solver.rr.draft import ABSENT, Draft, empty_row, refresh, stops_in, touch
-from routetune_solver.rr.loading.keys import may_mirror
 from routetune_solver.rr.tables import Tables
 
 _MOST_ABSENT_RETRIED = 5
@@ -82,7 +81,7 @@ def _may_join(problem: Problem, tables: Tables, draft: Draft, head_row: int, tai
 def _turn_round(problem: Problem, draft: Draft, row: int) -> None:
     route = draft.routes[row]
     reverse(stops_in(draft, row))
-    route.cut, route.witnessed = route.count - route.cut, route.witnessed and may_mirror(problem)
+    route.cut, route.witnessed = route.count - route.cut, route.witnessed and not problem.rules.lifo
     refresh(problem, draft, row, route.count)
 
 

@@ -129,3 +129,10 @@ def test_the_kept_plans_are_valid_and_below_the_published_costs():
 def test_allowing_rotation_does_not_lose_a_full_load_of_pallets(floor, pallets, lifo):
     instance = one_vehicle(floor, pallets, rotation=True, lifo=lifo)
     assert check_plan(instance, solve(instance, "rr", max_evaluations=2000)) == []
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_under_lifo_a_route_may_borrow_the_mirrored_layout_of_its_reverse(seed):
+    instance = roomy(30).with_variant(Variant(lifo=True, rotation=seed % 2 == 1))
+    plan = solve(instance, "rr", seed=seed, params={"start_temperature": 5}, max_evaluations=2000)
+    assert check_plan(instance, plan) == []
