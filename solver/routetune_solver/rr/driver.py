@@ -44,11 +44,11 @@ PARAMETERS = (
     Parameter("feasible_share", 0.6, "The share of solutions that should respect capacity.", (0.01, 1), (0.2, 0.95)),
     Parameter("recombine", True, "Join routes of different solutions by set partitioning."),
 )
-_FIXED_GREED = {"near_customers": 24, "near_routes": 6, "opening_share": 0.03}
+_FIXED_GREED = {"near_customers": 24, "near_routes": 4, "opening_share": 0.03}
 _MOST_LOADS = 1 << 20
 _EVALUATIONS_BETWEEN_RECOMBINATIONS = 10_000
 _LEAST_RECOMBINATION_SECONDS = 0.05
-_RECOMBINATION_WORK = 300
+_RECOMBINATION_WORK = 200
 """Per evaluation since the last recombination: about a tenth of the time."""
 
 

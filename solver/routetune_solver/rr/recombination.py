@@ -19,7 +19,8 @@ from routetune_solver.rr.exact_cover import MOST_CUSTOMERS, new_cover, search_co
 from routetune_solver.rr.search import RuinRecreate
 
 _MOST_ROUTES = 100_000
-_MOST_PRICED_ROUTES = 10_000
+_MOST_PRICED_ROUTES, _MOST_PRICED_STOPS = 10_000, 50_000
+"""Long routes make the relaxation slow, and seldom fit together."""
 _WORK_PER_SEARCH = 3_000_000
 _SET_UP_WORK = 200_000
 _SCALE = 1e4
@@ -105,7 +106,8 @@ def _priced(problem: Problem, pool: _Pool, entries: Ints, vehicles: int, seconds
         return None
     own = pool.columns_of(entries)
     customers = pool.served_by(own)
-    district = pool.part(np.union1d(pool.within(customers)[:_MOST_PRICED_ROUTES], own))
+    most = min(_MOST_PRICED_ROUTES, _MOST_PRICED_STOPS * len(own) // len(customers))
+    district = pool.part(np.union1d(pool.within(customers)[:most], own))
     # A row counts the vehicles, and so does a second, negated, where all must be used.
     signs = np.array([1.0, -1.0] if problem.rules.use_all else [1.0])
     fleet = np.outer(signs, np.ones(len(district.costs))), signs * vehicles

@@ -20,7 +20,7 @@ GREED = record_type(
     blink_rate=float,
     blink_in=int,  # counts down to the next blink
     near_customers=int,  # a customer is tried in the routes of so many neighbours
-    near_routes=int,  # but in no more than so many of those routes
+    near_routes=int,  # but in no more than so many routes beside the ruined ones
     opening_share=float,  # of the steps in which the first customer gets a new route
     close_call=float,  # in the step model, a place that seems at most this much dearer is timed to the route's end
     insertions=int,
@@ -140,14 +140,18 @@ def _list_row(inserter: Inserter, row: int, count: int) -> int:
 
 @inlined
 def _list_near_rows(tables: Tables, draft: Draft, inserter: Inserter, customer: int) -> int:
-    """The routes of the customer's nearest neighbours, and those that this step has changed."""
+    """The routes that this step has changed, and those of the customer's nearest neighbours.
+
+    The former come first. They have room, and a cheap place there rules out a full route at a glance.
+    """
     count, inserter.listed[ABSENT] = 0, inserter.greed.insertions
-    for neighbour in tables.neighbours[customer, : inserter.greed.near_customers]:
-        count = _list_row(inserter, draft.home[neighbour], count)
-        if count == inserter.greed.near_routes:
-            break
     for row in draft.touched[: draft.books.touched]:
         count = _list_row(inserter, row, count)
+    most = count + inserter.greed.near_routes
+    for neighbour in tables.neighbours[customer, : inserter.greed.near_customers]:
+        count = _list_row(inserter, draft.home[neighbour], count)
+        if count == most:
+            break
     return count
 
 

@@ -72,6 +72,8 @@ STATE = record_type(
 _ADAPT_EVERY = 128
 _AMPLE_ROUND = 40
 _GIVE_UP_SHARE = 0.8
+_QUENCH_SHARE = 0.1
+"""The last part of a round cools to zero. While any heat is left, a large plan is never at its best everywhere."""
 _CLOSE_CALL = 0.1
 """In mean arcs."""
 _PAUSE_PHASES = (0.45, 0.65, 0.8, 0.93, math.inf)
@@ -267,9 +269,8 @@ def _cool(search: RuinRecreate) -> None:
     affordable = min(settings.round_length, status.limit, (status.evaluations + _ADAPT_EVERY) / max(spent, 1e-9))
     # A search that is short for its problem's size could not settle from the full heat.
     shortness = min(1.0, affordable / (_AMPLE_ROUND * search.problem.rules.customers**2)) ** 0.35
-    state.temperature = (
-        shortness * state.arc * settings.start_temperature ** (1 - phase) * settings.end_temperature**phase
-    )
+    heat = settings.start_temperature ** (1 - phase) * settings.end_temperature**phase
+    state.temperature = shortness * state.arc * heat * min(1.0, (1 - phase) / _QUENCH_SHARE)
 
 
 @inlined
