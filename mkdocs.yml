@@ -37,10 +37,12 @@ nav:
       - reference/problem.md
       - reference/algorithms.md
       - reference/files.md
+      - reference/tables.md
       - reference/api.md
   - Background:
       - background/racing.md
       - "rr: ruin and recreate": background/rr.md
+      - background/heuristics.md
       - background/exact.md
       - paper.md
       - architecture.md

@@ -159,7 +159,7 @@ def test_the_parameter_tables_are_the_algorithms(name, where):
 @pytest.mark.parametrize(("name", "column"), [("pyvrp", 1), ("ortools", 2)])
 def test_the_peers_parameters_are_named(name, column):
     pytest.importorskip(name)
-    table = {row[0]: set(names(row[column])) for row in rows(page("benchmarks"), "Peer")}
+    table = {row[0]: set(names(row[column])) for row in rows(page("algorithms"), "Peer")}
     parameters = get_algorithm(name).parameters
     assert table["Tuned by default"] == {each.name for each in parameters if each.tune}
     assert table["Further parameters"] == {each.name for each in parameters if not each.tune}
