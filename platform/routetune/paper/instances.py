@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 
+from routetune.errors import StudyError
 from routetune.paper.protocol import DATA_FILES
 from routetune.study.runs import derive_seed
 from routetune_solver.errors import InputError
@@ -19,6 +19,7 @@ SIZES = {
     14: (100, 22, 4),
 }
 """Each problem's customers and vehicles, with an item class that suits their ratio."""
+_MOST_DRAWS = 1000
 
 
 def drawn(folder: Path, purpose: str, problems: Iterable[int], draws: int) -> list[Path]:
@@ -39,11 +40,11 @@ def problem_of(instance_name: str) -> int:
 
 def _generated(problem: int, name: str) -> Instance:
     customers, vehicles, item_class = SIZES[problem]
-    for attempt in count():
+    for attempt in range(_MOST_DRAWS):
         with suppress(InputError):  # The items may not fit on the fleet.
             seed = derive_seed("paper", name, attempt)
             return generate_instance(customers, vehicles=vehicles, item_class=item_class, seed=seed, name=name)
-    raise AssertionError
+    raise StudyError(f"{name}: none of {_MOST_DRAWS} draws of the items fits on {vehicles} vehicles.")
 
 
 def derive_problems(data: Path, folder: Path) -> dict[int, str]:
