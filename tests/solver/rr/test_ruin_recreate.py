@@ -7,6 +7,7 @@ import json
 import numpy as np
 import pytest
 
+from routetune_solver.formats.plan_file import read_plan
 from routetune_solver.instances.bundled import load_instance
 from routetune_solver.instances.references import reference_for
 from routetune_solver.kernels.problem import FULL, problem_of
@@ -113,6 +114,16 @@ def test_the_kept_plans_are_valid_and_below_the_published_costs():
         instance = checker.with_variant(source, plan.get("variant", {}))
         assert list(checker.violations(instance, plan)) == []
         assert checker.objective(instance, plan) < float(published[name][variant or "plain"]) - 0.01
+
+
+@pytest.mark.parametrize("kind", ["windows", "no-windows"])
+def test_the_kept_lera_plans_of_200_customers_are_valid_and_below_the_best_known(kind):
+    plans = sorted((ROOT / "benchmarks/solvers/plans/lera" / kind).glob("*_2_*.json"))
+    assert len(plans) == 6
+    for path in plans:
+        instance, plan = load_instance(shared(f"data/traffic/lera2026/{kind}/{path.stem}.vrp.json")), read_plan(path)
+        assert check_plan(instance, plan) == []
+        assert plan.objective < reference_for(instance).cost
 
 
 @pytest.mark.parametrize("lifo", [False, True])
