@@ -188,7 +188,7 @@ def test_bad_arguments_are_refused_by_name(options, message):
 
 @pytest.mark.parametrize(
     ("name", "version", "objective"),
-    [("ga", 1, 1694.74), ("ga-ls", 1, 1755.04), ("sa", 1, 1497.95), ("rr", 2, 1370.95)],
+    [("ga", 1, 1694.74), ("ga-ls", 1, 1755.04), ("sa", 1, 1497.95), ("rr", 3, 1366.80)],
 )
 def test_a_seeded_result_changes_only_with_the_version(name, version, objective):
     """If the objective has moved, raise the algorithm's version, so that no study mixes the two in silence."""
