@@ -49,8 +49,7 @@ class GaussianProcess:
         *,
         learn: bool,
     ) -> None:
-        # A ledger may hold the shape of another version's kernel.
-        start = np.array(shape) if shape and len(shape) == len(family.usual) else family.usual
+        start = np.array(shape) if shape else family.usual
         self.shape = _learn(family, start, (points, values, variances)) if learn else start
         self.kernel = family.kernel(self.shape)
         self.placed, self._values, self._variances = self.kernel.place(points), values, variances

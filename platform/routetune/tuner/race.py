@@ -29,7 +29,7 @@ FINAL_SHARE = 0.15
 NEWCOMER_SHARE, NEWCOMER_SHARE_WHEN_LARGE = 0.7, 0.85
 FIRST_RUNS, FIRST_RUNS_WHEN_LARGE = 3, 2
 DROP_Z = 1.645
-GUESS_SHARE, GUESS_SHARE_WHEN_LARGE = 0.8, 0.95
+GUESS_SHARE, GUESS_SHARE_WHEN_LARGE = 0.5, 0.95
 """Of the newcomers under TPE, the share that is the surrogate's best guess."""
 SETTLING_SHARE = 0.25
 """Over this last share of the search, guesses turn from exploring to the predicted optimum."""

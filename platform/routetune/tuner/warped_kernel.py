@@ -17,12 +17,10 @@ _STEP = 1e-5
 
 
 class WarpedKernel(NamedTuple):
-    """Matérn 5/2 on warped axes, plus a linear trend, plus `roughness`: the variance that no neighbour explains."""
+    """Matérn 5/2 on warped axes, plus `roughness`: the variance that no neighbour explains."""
 
     amplitude: float
     roughness: float
-    trend: float
-    """The variance of each axis's slope. Where noise hides all curves, the slopes lead to the ends of the ranges."""
     lengths: Floats
     warps: Floats
     """The two exponents of a Kumaraswamy distribution function, as two rows with a column per axis."""
@@ -31,54 +29,44 @@ class WarpedKernel(NamedTuple):
     def of(cls, shape: Floats) -> "WarpedKernel":
         """`shape` holds the logarithms of all fields, in order."""
         values = np.exp(shape)
-        per_axis = values[3:].reshape(3, -1)
-        return cls(values[0], values[1], values[2], per_axis[0], per_axis[1:])
+        per_axis = values[2:].reshape(3, -1)
+        return cls(values[0], values[1], per_axis[0], per_axis[1:])
 
-    def warp(self, points: Floats) -> Floats:
+    def place(self, points: Floats) -> Floats:
         inside = np.clip(points, _EDGE, 1 - _EDGE)
         return (1 - (1 - inside ** self.warps[0]) ** self.warps[1]) / self.lengths
 
-    def place(self, points: Floats) -> Floats:
-        """The warped coordinates, and then the trend's."""
-        return np.hstack([self.warp(points), np.sqrt(self.trend) * (points - 0.5)])
-
     def __call__(self, first: Floats, second: Floats) -> Floats:
-        axes = len(self.lengths)
-        return self.at(_distances(first[:, :axes], second[:, :axes])) + first[:, axes:] @ second[:, axes:].T
+        return self.at(_distances(first, second))
 
     def at(self, distances: Floats) -> Floats:
         return self.amplitude * (1 + distances + distances**2 / 3) * np.exp(-distances)
 
     def variances(self, placed: Floats) -> Floats:
-        return self.amplitude + (placed[:, len(self.lengths) :] ** 2).sum(axis=1)
+        return np.full(len(placed), self.amplitude)
 
 
 class WarpedFamily:
     kernel = staticmethod(WarpedKernel.of)
 
     def __init__(self, axes: int) -> None:
-        # The prior keeps a few noisy runs from bending the axes and stretching the lengths.
-        counts = [1, 1, 1, axes, 2 * axes]
-        self.usual = np.repeat(np.log([0.2, 0.01, 2.0, 0.5, 1.0]), counts)
-        self._spread = np.repeat([2.0, 2.0, 1.0, 0.8, 1.0], counts)
+        # Without a prior, noise makes a weak parameter look linear, and the search sticks to an end of its range.
+        counts = [1, 1, axes, 2 * axes]
+        self.usual = np.repeat(np.log([0.3, 0.01, 0.5, 1.0]), counts)
+        self._spread = np.repeat([2.0, 2.0, 0.8, 1.0], counts)
 
     def misfit(self, shape: Floats, points: Floats, values: Floats, variances: Floats) -> tuple[float, Floats]:
         kernel = WarpedKernel.of(shape)
-        placed = kernel.warp(points)
+        placed = kernel.place(points)
         distances = _distances(placed, placed)
         smooth = kernel.at(distances)
-        linear = kernel.trend * (points - 0.5) @ (points - 0.5).T
-        value, by_covariance = surprise(smooth + linear + np.diag(variances + kernel.roughness), values)
+        value, by_covariance = surprise(smooth + np.diag(variances + kernel.roughness), values)
 
         pull = by_covariance * kernel.amplitude * 10 / 3 * (1 + distances) * np.exp(-distances)
         by_place = pull @ placed - pull.sum(axis=1)[:, None] * placed
         nudged = (kernel._replace(warps=kernel.warps * np.exp(_STEP * row[:, None])) for row in np.eye(2))
-        moves = [-placed, *((other.warp(points) - placed) / _STEP for other in nudged)]
-        by_variances = [
-            (by_covariance * smooth).sum(),
-            kernel.roughness * np.trace(by_covariance),
-            (by_covariance * linear).sum(),
-        ]
+        moves = [-placed, *((other.place(points) - placed) / _STEP for other in nudged)]
+        by_variances = [(by_covariance * smooth).sum(), kernel.roughness * np.trace(by_covariance)]
         gradient = np.concatenate([by_variances, *((by_place * move).sum(axis=0) for move in moves)])
 
         deviations = (shape - self.usual) / self._spread

@@ -62,19 +62,3 @@ def test_finalists_are_rivals_rather_than_copies_of_the_leader():
     standings = Standings(np.array([1.0, 1.0, 1.0, 1.2]), np.full(4, 3), np.full(4, 3.0), 1.0)
     surrogate = Surrogate(Space((Dimension(name="x", default=0.2),)), points, standings, learn=False)
     assert surrogate.hedge([0, 1, 2, 3], 2, np.random.default_rng(4)) == [0, 3]
-
-
-def test_slopes_that_noise_nearly_hides_still_lead_to_the_right_corner():
-    rng, corners = np.random.default_rng(1), []
-    line = np.linspace(0, 1, 21)[:, None] * np.ones(3)
-    for _ in range(10):
-        points = rng.random((60, 3))
-        values = 0.5 * (points - 0.5).sum(axis=1) + rng.normal(0, 0.3, 60)
-        process = GaussianProcess(WarpedFamily(3), points, values, np.full(60, 0.09), None, learn=True)
-        corners.append(np.argmin(process.mean(line)) == 0)
-    assert all(corners)
-
-
-def test_a_stored_shape_of_another_kernel_is_set_aside(data):
-    family, shape, *rest = data
-    assert GaussianProcess(family, *rest, list(shape[1:]), learn=False).shape == pytest.approx(family.usual)
