@@ -12,7 +12,7 @@ from routetune_solver.kernels.records import Ints, Record, Records, ints, new_re
 from routetune_solver.kernels.timing import best_start, missing_roads, new_pieces, overtime
 from routetune_solver.rr.loading.keys import key_with, load_key
 from routetune_solver.rr.tables import Tables
-from routetune_solver.rr.timetable import GAP, WHOLE, retime
+from routetune_solver.rr.timetable import GAP, WHOLE, retime, stop_before
 
 ABSENT = -1
 _ROUTE = record_type(
@@ -154,7 +154,7 @@ def refresh(problem: Problem, draft: Draft, row: int, count: int) -> None:
 def add_stop(problem: Problem, draft: Draft, row: int, position: int, customer: int) -> None:
     """Like an insertion and `refresh`, but with work only where the route changes."""
     route, node, stops = draft.routes[row], problem.nodes[customer], draft.stops[row]
-    route.key = key_with(problem, route.key, stops[position - 1] if position else 0, customer, stops[position])
+    route.key = key_with(problem, route.key, stop_before(stops, position), customer, stops[position])
     insert_at(stops, route.count, position, customer)
     draft.books.empty -= route.count == 0
     route.count, route.chosen = route.count + 1, False

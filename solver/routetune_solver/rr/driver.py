@@ -49,7 +49,7 @@ _MOST_LOADS = 1 << 20
 _EVALUATIONS_BETWEEN_RECOMBINATIONS = 10_000
 _LEAST_RECOMBINATION_SECONDS = 0.05
 _RECOMBINATION_WORK = 200
-"""Per evaluation since the last recombination: about a tenth of the time."""
+"""Per evaluation since the last recombination. The relaxation takes its time on top."""
 
 
 def default_evaluations(customers: int) -> int:

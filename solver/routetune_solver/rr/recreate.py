@@ -13,7 +13,7 @@ from routetune_solver.rr.draft import ABSENT, Draft, absence_cost, add_stop, bul
 from routetune_solver.rr.loading.keys import key_with
 from routetune_solver.rr.loading.memory import LoadMemory, look_up, promise
 from routetune_solver.rr.tables import Tables
-from routetune_solver.rr.timetable import detour, knock_on, screen
+from routetune_solver.rr.timetable import detour, knock_on, screen, stop_before
 
 GREED = record_type(
     optimism=float,  # a load is gambled on with this probability times its promise
@@ -59,7 +59,7 @@ def _added_cost(
 ) -> float:
     """What an insertion adds, overtime included. Infinite if a window is missed."""
     rules, route = problem.rules, draft.routes[row]
-    before, after = draft.stops[row, position - 1] if position else 0, draft.stops[row, position]
+    before, after = stop_before(draft.stops[row], position), draft.stops[row, position]
     gap, stops = draft.gaps[before or route.first_gap], (before, customer, after)
     if rules.steady:
         driving = (
@@ -90,7 +90,7 @@ def _stays_witnessed(problem: Problem, draft: Draft, row: int, position: int, cu
     """Part of a load that fits also fits; under LIFO, only in the same order."""
     if not draft.routes[row].witnessed or draft.home[customer] != row:
         return draft.routes[row].witnessed and not problem.rules.lifo and not problem.nodes[customer].item_count
-    before, after = draft.stops[row, position - 1] if position else 0, draft.stops[row, position]
+    before, after = stop_before(draft.stops[row], position), draft.stops[row, position]
     place = draft.places[customer]
     in_order = (not before or draft.places[before] < place) and (not after or place < draft.places[after])
     return in_order or not problem.rules.lifo
@@ -121,7 +121,7 @@ def _consider_route(
             continue
         if not may_fit and not _stays_witnessed(problem, draft, row, position, customer):
             greed.work += 6
-            before, after = draft.stops[row, position - 1] if position else 0, draft.stops[row, position]
+            before, after = stop_before(draft.stops[row], position), draft.stops[row, position]
             number = look_up(memory, key_with(problem, route.key, before, customer, after))
             if uniform(inserter.rng) >= greed.optimism * promise(memory, number, cover):
                 if problem.rules.lifo:

@@ -31,7 +31,7 @@ WHOLE = -1
 
 
 @inlined
-def _stop_before(stops: Ints, position: int) -> int:
+def stop_before(stops: Ints, position: int) -> int:
     return stops[position - 1] if position else 0
 
 
@@ -39,7 +39,7 @@ def _stop_before(stops: Ints, position: int) -> int:
 def _time_steadily(problem: Problem, gaps: Records, route: Record, stops: Ints, inserted: int) -> None:
     """With one period and no windows, a gap is just its leg."""
     first, last = (0, route.count) if inserted == WHOLE else (inserted, inserted + 1)
-    before, driving = _stop_before(stops, first), 0.0 if inserted == WHOLE else route.driving
+    before, driving = stop_before(stops, first), 0.0 if inserted == WHOLE else route.driving
     gap = gaps[before or route.first_gap]
     for position in range(first, last + 1):
         after = stops[position]
@@ -58,10 +58,10 @@ def _look_back(problem: Problem, gaps: Records, route: Record, stops: Ints, inse
     """
     last, ready, deadline = route.count, -math.inf, problem.nodes[0].closes
     if inserted != WHOLE:
-        split = gaps[_stop_before(stops, inserted) or route.first_gap]
+        split = gaps[stop_before(stops, inserted) or route.first_gap]
         last, ready, deadline = inserted + 1, split.ready, split.deadline
     for position in range(last, -1, -1):
-        before, after = _stop_before(stops, position), stops[position]
+        before, after = stop_before(stops, position), stops[position]
         gap, node = gaps[before or route.first_gap], problem.nodes[before]
         if position < inserted and gap.ready == ready and gap.deadline == deadline:
             return position + 1
@@ -81,7 +81,7 @@ def _drive(problem: Problem, gaps: Records, route: Record, stops: Ints, inserted
     """After an insertion, only as far in both directions as the times change."""
     rules, returns = problem.rules, route.start + route.duration
     first = _look_back(problem, gaps, route, stops, inserted) if rules.windows else max(inserted, 0)
-    before, driving = _stop_before(stops, first), 0.0 if inserted == WHOLE else route.driving
+    before, driving = stop_before(stops, first), 0.0 if inserted == WHOLE else route.driving
     gap = gaps[before or route.first_gap]
     now, earliest, latest = route.start, rules.start_time, math.inf if rules.free_start else route.start
     if first:
@@ -134,7 +134,7 @@ def _first_in_time(gaps: Records, route: Record, stops: Ints, node: Record) -> i
     low, high = 0, route.count
     while low < high:
         middle = (low + high) // 2
-        too_soon = gaps[_stop_before(stops, middle) or route.first_gap].deadline + GRACE < node.opens + node.service
+        too_soon = gaps[stop_before(stops, middle) or route.first_gap].deadline + GRACE < node.opens + node.service
         low, high = (middle + 1, high) if too_soon else (low, middle)
     return low
 
@@ -149,7 +149,7 @@ def screen(
     between this node and the others.
     """
     first = _first_in_time(gaps, route, stops, node) if windows else 0
-    before = _stop_before(stops, first)
+    before = stop_before(stops, first)
     slot, onward, best, lowest = before or route.first_gap, least[before], first, math.inf
     for position in range(first, route.count + 1):
         gap, inward = gaps[slot], onward
