@@ -16,6 +16,7 @@ from routetune.study.runs import Reference, digest
 from routetune.study.schema import InstanceKeys
 from routetune.study.solver import Solver
 from routetune.study.solver_keys import file_hash, files_below, matching_files
+from routetune.study.spellings import Spellings
 from routetune_solver.errors import InputError, suggest
 from routetune_solver.formats.instance_file import read_instance
 from routetune_solver.formats.tables import read_table
@@ -140,14 +141,15 @@ def given_references(given: Any, folder: Path, names: dict[str, Path]) -> dict[s
     if not isinstance(given, str | dict):
         raise InputError(f"it must be a table of instance = cost, or the name of a file, not {given!r}.")
     costs = _read_references(folder / given) if isinstance(given, str) else given
-    spellings = {spelling: name for name, path in names.items() for spelling in (path.stem, path.name)}
-    spellings |= {name: name for name in names}
+    spellings, found = Spellings(names), {}
     for spelling, cost in costs.items():
-        if isinstance(given, dict) and spelling not in spellings:
+        name = spellings.instance(spelling)
+        if isinstance(given, dict) and name is None:
             raise InputError(f"the study has no instance {spelling!r}. {suggest(spelling, names)}")
         if isinstance(cost, bool) or not isinstance(cost, int | float) or not abs(cost) < 1e100 or math.isnan(cost):
             raise InputError(f"the cost of {spelling!r} must be a finite number, not {cost!r}.")
-    found = {spellings[spelling]: float(cost) for spelling, cost in costs.items() if spelling in spellings}
+        if name is not None:
+            found[name] = float(cost)
     if costs and not found:
         raise InputError(f"{given} lists none of the study's instances, such as {next(iter(names))!r}.")
     return found

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from routetune.study.definition import Study
+from routetune.study.spellings import Spellings
 from routetune_solver.errors import InputError, located, quoted
 from routetune_solver.formats.tables import read_table
 
@@ -29,10 +30,10 @@ def _read(study: Study, path: Path) -> dict[str, Any]:
     table = read_table(path, columns=["contender", "instance"], aliases=_ALIASES)
     if not (table.has("best") or table.has("mean")):
         raise InputError(f"{path} needs a column `best` or `mean`, of costs.")
-    names = {instance.path.name: name for name, instance in study.instances.items()} | {n: n for n in study.instances}
+    spellings = Spellings({name: instance.path for name, instance in study.instances.items()})
     found: dict[str, Any] = {}
     for row in table:
-        contender, instance = row.text("contender"), names.get(row.text("instance"))
+        contender, instance = row.text("contender"), spellings.instance(row.text("instance"))
         if not contender or contender in (each.name for each in study.contenders):
             raise row.fault(
                 f"{quoted(contender)} is empty or names a contender that runs here. Rename it.", "contender"

@@ -3,6 +3,7 @@
 import json
 import tomllib
 from contextlib import suppress
+from pathlib import Path
 
 import jsonschema
 import pytest
@@ -14,6 +15,7 @@ from routetune.strategies.kinds import check_budget
 from routetune.study.bundled import FOLDER
 from routetune.study.loading import load_study
 from routetune.study.schema import StudyKeys
+from routetune.study.spellings import Spellings
 from study_support import toy_study
 from support import ROOT, routetune, shared
 
@@ -114,6 +116,24 @@ def test_instance_files_of_the_same_name_are_told_apart(tmp_path):
     path = toy_study(tmp_path)
     (tmp_path / "test" / "train0.txt").write_text("5")
     assert {"train/train0.txt", "test/train0.txt", "train1"} <= set(load_study(path).instances)
+
+
+def test_a_reference_that_fits_two_instances_is_refused(tmp_path):
+    text = toy_study(tmp_path).read_text()
+    (tmp_path / "test" / "train0.txt").write_text("5")
+    with pytest.raises(InputError, match=r"'train0' may be 'train/train0.txt' or 'test/train0.txt'"):
+        load_text(tmp_path, f"references = {{ train0 = 7 }}\n{text}")
+    instances = load_text(tmp_path, f'references = {{ "train/train0.txt" = 7 }}\n{text}').instances
+    assert (instances["train/train0.txt"].reference.value, instances["test/train0.txt"].reference) == (7, None)
+
+
+@pytest.mark.parametrize(
+    ("spelling", "meaning"),
+    [("R1", "R1.json"), ("R1.json.gz", "R1.json"), ("L-2", "L-2.vrp"), ("uf-0.5", "uf-0.5"), ("uf-0", None)],
+)
+def test_a_table_may_leave_out_all_of_a_files_extensions(spelling, meaning):
+    files = map(Path, ("R1.json.gz", "L-2.vrp.json", "uf-0.5.cnf"))
+    assert Spellings({file.stem: file for file in files}).instance(spelling) == meaning
 
 
 def test_a_mistyped_placeholder_is_refused(tmp_path):
