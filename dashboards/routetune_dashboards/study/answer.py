@@ -91,7 +91,7 @@ def _levels(test: Json, winner: str) -> dict[str, str]:
     )
 
     def shown(figure: float | None) -> str:
-        return f"{figure:.2f}%" if key == "mean" and figure is not None else format_number(figure, ",.6g")
+        return f"{figure:z.2f}%" if key == "mean" and figure is not None else format_number(figure, ",.6g")
 
     return {f"{name}: {label}": shown(test[f"{key}_{side}"]) for side, name in (("a", winner), ("b", "Default"))}
 

@@ -46,7 +46,7 @@ def write_study_report(study: StudyData, path: str | Path) -> Path:
 
 def _remarks(result: Json) -> list[Block]:
     warnings = filter(None, [*result.get("warnings", []), result.get("mixed_versions")])
-    records = [Note(found["note"], "good") for found in result.get("new_best", [])]
+    records = [Note(text, "good") for text in result.get("new_best_notes", [])]
     return [*records, *map(Note, warnings), *map(Text, result.get("notes", []))]
 
 

@@ -53,17 +53,23 @@ def _wilcoxon_method(gains: np.ndarray) -> str:
     return "exact" if len(gains) <= 50 else "asymptotic"
 
 
+def verdict_of(interval: Sequence[float], margin: float, *, is_significant: bool) -> str:
+    """`interval` is that of the gain."""
+    low, high = interval
+    if is_significant:
+        return "better" if low + high > 0 else "worse"
+    return "no real difference" if -margin <= low and high <= margin else "undecided"
+
+
 def judgement(comparison: Mapping[str, Any], p_value: float | None) -> dict[str, Any]:
     """The `verdict`, and for an undecided one about how many instances would decide it four times in five."""
     if p_value is None:
         return {"verdict": "undecided", "instances_needed": None}
     gain, margin, count = comparison["improvement"], comparison["margin"], comparison["instances"]
-    low, high = comparison["interval"]
-    if p_value < ALPHA:
-        return {"verdict": "better" if gain > 0 else "worse", "instances_needed": None}
-    if -margin <= low and high <= margin:
-        return {"verdict": "no real difference", "instances_needed": None}
-    deviation = (high - gain) * count**0.5 / stats.t.ppf(1 - ALPHA / 2, count - 1)
+    interval = comparison["interval"]
+    if (verdict := verdict_of(interval, margin, is_significant=p_value < ALPHA)) != "undecided":
+        return {"verdict": verdict, "instances_needed": None}
+    deviation = (interval[1] - gain) * count**0.5 / stats.t.ppf(1 - ALPHA / 2, count - 1)
     room = max(abs(gain), margin - abs(gain))
     needed = ((stats.norm.ppf(1 - ALPHA / 2) + stats.norm.ppf(POWER)) * deviation / room) ** 2 + 2
     return {"verdict": "undecided", "instances_needed": max(int(float(f"{needed:.2g}")), count + 1)}

@@ -28,7 +28,10 @@ def describe_difference(comparison: Json, p_key: str = "p_value") -> str:
     if comparison["interval"] is None:
         return f"{gain} on one instance, too few for a test"
     low, high = map(signed, comparison["interval"])
-    return f"{gain}, 95% interval {low} to {high}, p = {comparison[p_key]:.2g}, {comparison['instances']} instances"
+    # The interval is never corrected, so it may exclude 0 beside a p above 0.05.
+    corrected = " after Holm's correction" * (comparison[p_key] != comparison["p_value"])
+    p_value = f"p = {comparison[p_key]:.2g}{corrected}"
+    return f"{gain}, 95% interval {low} to {high}, {p_value}, {comparison['instances']} instances"
 
 
 def describe_levels(comparison: Json) -> str:
@@ -43,7 +46,7 @@ def describe_levels(comparison: Json) -> str:
 
     means = f"mean {measure['quantity']} {both('cost')}"
     if measure["name"] == "gap" and None not in (comparison["mean_a"], comparison["mean_b"]):
-        return f"mean gap {comparison['mean_a']:.2f}% against {comparison['mean_b']:.2f}%"
+        return f"mean gap {comparison['mean_a']:z.2f}% against {comparison['mean_b']:z.2f}%"
     if measure["name"] == "geometric":
         return f"{measure['label']} {both('geometric')}"
     return means if measure["name"] == "mean" else f"by {measure['label']}, with a {means}"
@@ -96,7 +99,7 @@ def conclude(study: Study, setting: str, test: Json) -> tuple[str, bool]:
 
 def _level_alone(test: Json, where: str) -> str:
     if test["measure"]["name"] == "gap" and test["mean_a"] is not None:
-        return f". Its mean gap on {where} is {test['mean_a']:.2f}%"
+        return f". Its mean gap on {where} is {test['mean_a']:z.2f}%"
     if test["cost_a"] is None:
         return f" the search, but solved none of {where}"
     return f". Its mean {test['measure']['quantity']} on {where} is {number(test['cost_a'])}"

@@ -153,7 +153,7 @@ def _summary(instance: "Instance", plan: "Plan") -> list[str]:
     reference = reference_for(instance.with_variant(plan.variant))
     if reference and reference.cost and plan.objective is not None:
         gap = round(100 * (plan.objective / reference.cost - 1), 2) + 0.0
-        lines.append(f"Gap: {gap:.2f}% to {reference.cost:.2f} ({reference.kind})")
+        lines.append(f"Gap: {gap:z.2f}% to {reference.cost:.2f} ({reference.kind})")
     return lines + _route_lines(plan)
 
 

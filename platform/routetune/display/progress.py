@@ -51,7 +51,7 @@ class ProgressDisplay(Watcher):
         self._done, self._planned = done, planned
 
     def best(self, score: float, axis: str) -> None:
-        self._best = f"best gap {score:.2f}%" if axis == "gap (%)" else f"best: {score:.4g} {axis}"
+        self._best = f"best gap {score:z.2f}%" if axis == "gap (%)" else f"best: {score:.4g} {axis}"
 
     def expect(self, runs: int) -> None:
         self._planned = self._done + runs

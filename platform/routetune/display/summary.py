@@ -17,8 +17,8 @@ Json = dict[str, Any]
 
 
 def summary_text(record: StudyRecord, result: Json) -> str:
-    remarks = [found["note"] for found in result.get("new_best", [])]
-    remarks += [*result.get("warnings", []), *result.get("notes", []), result.get("mixed_versions")]
+    remarks = [text for key in ("new_best_notes", "warnings", "notes") for text in result.get(key, [])]
+    remarks.append(result.get("mixed_versions"))
     parts = [_paragraph(result["headline"])]
     parts += benchmark_parts(result) if record.kind == "benchmark" else _tuning(record, result)
     parts += [_paragraph(text) for text in remarks if text]
@@ -43,7 +43,7 @@ def _runs(record: StudyRecord, result: Json) -> list[str]:
     failed = [run for run in runs if run.result.status == "failed" and not (run.result.timed_out and run.request.bound)]
     infeasible = sum(run.result.status == "infeasible" for run in runs)
     rejected = sum(bool(run.result.rejected) for run in runs)
-    counts = f"{len(runs)} runs in all, {infeasible} infeasible and {len(failed)} failed."
+    counts = f"{len(runs)} run{'s' * (len(runs) != 1)} in all, {infeasible} infeasible and {len(failed)} failed."
     counts += f" In {rejected} of those the solver rejected its configuration." * bool(rejected)
     counts += f" {len(cut)} were ended at their bound." * bool(cut)
     measure = f" Settings are compared by {result['measure']['label']}." if "measure" in result else ""

@@ -60,6 +60,6 @@ def _finding(pair: Json, contender: str, baseline: str) -> tuple[bool, str]:
 
 
 def _standing(row: Json) -> str:
-    gap = "no feasible run" if row["mean_gap"] is None else f"a mean gap of {row['mean_gap']:.2f}%"
+    gap = "no feasible run" if row["mean_gap"] is None else f"a mean gap of {row['mean_gap']:z.2f}%"
     unsolved = row["infeasible"] + row["failed"] if row["mean_gap"] is not None else 0
     return f"{row['config']} has {gap}{f' and {unsolved} runs without a result' if unsolved else ''}."

@@ -12,6 +12,8 @@ from routetune_solver.formats.solution_plan import rounding_of
 from routetune_solver.formats.vrplib_solution import service_in_objective
 from routetune_solver.model.grid import counting_grid
 
+MOST_TOLD_SINGLY = 3
+
 
 def with_findings(result: dict[str, Any], study: Study, ledger: LedgerReader) -> dict[str, Any]:
     runs = sorted(ledger.runs.values(), key=lambda run: run.position)
@@ -31,7 +33,7 @@ def with_findings(result: dict[str, Any], study: Study, ledger: LedgerReader) ->
             found |= {"solution_file": best_plan_file(name, ".sol"), "solution_cost": cost}
         new_best.append(found | {"note": _sentence(found)})
     warnings += _unchecked_records(study, ledger)
-    told = {"new_best": new_best, "warnings": warnings}
+    told = {"new_best": new_best, "new_best_notes": new_best_notes(new_best), "warnings": warnings}
     return result | {key: value for key, value in told.items() if value}
 
 
@@ -40,11 +42,27 @@ def _is_below(objective: float, known: Reference) -> bool:
     return objective < known.value - max(2 * rounding_of(known.value), 1e-7 * abs(known.value))
 
 
+def new_best_notes(new_best: list[dict[str, Any]]) -> list[str]:
+    """A sentence each, unless so many would bury the study's answer."""
+    notes = []
+    for opening in dict.fromkeys(map(_opening, new_best)):
+        alike = [found for found in new_best if _opening(found) == opening]
+        if len(alike) <= MOST_TOLD_SINGLY:
+            notes += [found["note"] for found in alike]
+        else:
+            listed = "; ".join(f"{f['instance']}, {f['objective']:.10g} against {f['reference']:.10g}" for f in alike)
+            notes.append(f"{opening} for {len(alike)} instances, each checked and in best-plans/: {listed}.")
+    return notes
+
+
+def _opening(found: dict[str, Any]) -> str:
+    return "Below the study's reference" if found["reference_kind"] == "study" else "New best known solution"
+
+
 def _sentence(found: dict[str, Any]) -> str:
-    opening = "Below the study's reference" if found["reference_kind"] == "study" else "New best known solution"
     files = " and ".join(found[key] for key in ("solution_file", "file") if key in found)
     return (
-        f"{opening} for {found['instance']}: {found['objective']:.10g} by {found['config']}, "
+        f"{_opening(found)} for {found['instance']}: {found['objective']:.10g} by {found['config']}, "
         f"against {found['reference']:.10g}. It is checked, and in {files}."
     )
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from routetune.analysis.comparison import ALPHA
+from routetune.analysis.comparison import ALPHA, verdict_of
 from routetune.analysis.pareto import pareto_front
 from routetune.paper.estimates import Interval, by_instance, estimate, side
 from routetune.paper.factorial import Factorial, lowest_cell
@@ -76,8 +76,8 @@ def setting_findings(algorithm: str, settings: Mapping[str, Json], runs: pd.Data
         finding |= {"seconds": float(times[config]), "change": None, "interval": None, "verdict": None}
         if origin != "paper":
             change, interval = estimate(gaps[config] - gaps[f"{algorithm} paper"])
-            is_close = side(interval, -MARGIN) > 0 > side(interval, MARGIN)
-            verdict = {-1: "better", 0: "no real difference" if is_close else "undecided", 1: "worse"}[side(interval)]
+            gain = [-interval[1], -interval[0]] if interval else None
+            verdict = verdict_of(gain, MARGIN, is_significant=side(gain) != 0) if gain else "undecided"
             finding |= {"change": change, "interval": interval, "verdict": verdict}
         findings.append(finding)
     return findings

@@ -105,7 +105,7 @@ def _headline(winner: dict[str, Any], pairs: list[dict[str, Any]]) -> str:
     if winner["mean_gap"] is None:
         return "No contender found a feasible result."
     if not pairs:
-        return f"{winner['config']} has a mean gap of {winner['mean_gap']:.2f}%."
+        return f"{winner['config']} has a mean gap of {winner['mean_gap']:z.2f}%."
     runner_up = pairs[0]
     standing = {
         "better": "It beats",

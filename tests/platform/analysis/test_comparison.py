@@ -73,3 +73,4 @@ def test_a_benchmark_tests_over_instances_not_seeds(tmp_path):
     assert result["contenders"][2]["mean_gap"] == pytest.approx(0)
     assert [pair["p_holm"] for pair in result["pairwise"]] == holm([pair["p_value"] for pair in result["pairwise"]])
     assert {(pair["instances"], pair["verdict"]) for pair in result["pairwise"]} == {(6, "better")}
+    assert "after Holm's correction" in result["headline"]

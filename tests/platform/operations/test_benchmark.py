@@ -13,7 +13,7 @@ from latex_support import compiled, needs_latex
 from own_solver_support import OwnSolver, script
 from routetune.cli import app
 from routetune.exports import files
-from routetune.operations.findings import with_findings
+from routetune.operations.findings import new_best_notes, with_findings
 from routetune.scheduling.session import Session
 from routetune.strategies.kinds import conduct
 from routetune.study.loading import load_study
@@ -97,6 +97,17 @@ def test_a_new_best_known_solution_is_called_out_with_its_files(folder, result):
     for key in ("file", "solution_file"):
         plan, violations = check_file(routetune.load_instance(folder / "c.vrp"), folder / "fair" / found[key])
         assert (plan.objective, violations) == (240, [])
+
+
+def test_many_new_best_solutions_share_one_paragraph(result):
+    (found,) = result["new_best"]
+    assert new_best_notes([found] * 3) == [found["note"]] * 3
+    shared, own = new_best_notes(
+        [found | {"instance": name} for name in "wxyz"] + [found | {"reference_kind": "study"}]
+    )
+    assert shared.startswith("New best known solution for 4 instances")
+    assert shared.endswith("y, 240 against 280; z, 240 against 280.")
+    assert own == found["note"]
 
 
 def test_the_table_has_each_instance_each_group_and_the_published_results(folder):
