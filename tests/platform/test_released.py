@@ -3,6 +3,7 @@
 The files under tests/released were written by routetune itself. They are never edited: a new version gets a new folder.
 """
 
+import html
 import json
 import shutil
 
@@ -40,18 +41,18 @@ def test_a_stored_plan_is_valid_for_its_stored_instance(stored):
 
 
 def test_a_stored_workspace_is_rebuilt_from_its_ledgers(stored):
-    workspace = stored / "workspace"
+    workspace, names = stored / "workspace", sorted(file.stem for file in stored.glob("*.toml"))
     assert [(each.name, each.state) for each in routetune.study_status(workspace=workspace)] == [
-        (kind, "finished") for kind in KINDS
+        (name, "finished") for name in names
     ]
-    earlier = {kind: read_runs(workspace / kind) for kind in KINDS}
-    for kind in KINDS:
-        (workspace / kind / "runs.csv").unlink()
+    earlier = {name: read_runs(workspace / name) for name in names}
+    for name in names:
+        (workspace / name / "runs.csv").unlink()
     routetune.sync(workspace=workspace, progress=False)
-    for kind, rows in earlier.items():
-        folder = workspace / kind
+    for name, rows in earlier.items():
+        folder = workspace / name
         assert [{column: row[column] for column in rows[0]} for row in read_runs(folder)] == rows
-        assert read_result(folder)["best_config"] in (folder / "report.html").read_text()
+        assert read_result(folder)["headline"] in html.unescape((folder / "report.html").read_text())
         assert_tracked_once(workspace, folder)
 
 
@@ -96,3 +97,15 @@ def test_a_stored_tuning_study_is_extended_with_all_its_runs(stored):
     assert {request.stage for request in executor.made} == {2}
     assert sum(request.phase == "search" for request in executor.made) == 50
     assert sum(row["runs"] for row in result["configs"]) == 200
+
+
+@pytest.mark.slow
+def test_a_stored_eager_study_of_an_own_solver_resumes_with_its_caps(tmp_path):
+    stored = shutil.copytree(RELEASED / "format-2", tmp_path / "stored")
+    ledger = stored / "workspace" / "capped" / "ledger.jsonl"
+    kept = ledger.read_text().splitlines(keepends=True)[:100]
+    ledger.write_text("".join(kept))
+    runs = routetune.run_study(stored / "capped.toml", workspace=stored / "workspace", progress=False).runs
+    assert {entry["id"] for entry in map(json.loads, kept) if entry["type"] == "run"} < set(runs.run_id)
+    assert runs.run_id.is_unique
+    assert (runs.phase == "search").sum() == 100
