@@ -74,6 +74,11 @@ def _within(spans: list[tuple[float, float]], first: float, last: float, workers
     return busy_share(((max(a, first), min(b, last)) for a, b in spans if a < last and b > first), workers)
 
 
+def has_irace_4() -> bool:
+    check = ["Rscript", "-e", 'stopifnot(packageVersion("irace") >= "4.0")']
+    return bool(shutil.which("Rscript")) and subprocess.run(check, capture_output=True, check=False).returncode == 0
+
+
 def in_irace(scenario: Path, workers: int, schedule: str) -> float:
     command = ["Rscript", "-e", "irace::irace_cmdline()"]
     subprocess.run(command, cwd=scenario.parent, stdout=subprocess.DEVNULL, check=True)
@@ -99,8 +104,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", default=list(CASES), choices=list(CASES))
     chosen = parser.parse_args().only
-    if "irace" in chosen and not shutil.which("Rscript"):
-        raise SystemExit("The comparison needs R with irace 4.")
+    if "irace" in chosen and not has_irace_4():
+        raise SystemExit("The comparison needs R with irace 4. Without it, use --only ray simulation.")
     print("| Measured | Workers | Search runs | Schedule | Busy |\n" + "|---" * 5 + "|")
     for name in chosen:
         for measure, workers, runs, schedule in CASES[name]:
