@@ -152,7 +152,7 @@ def _summary(instance: "Instance", plan: "Plan") -> list[str]:
         lines.append(f"Not proven optimal. Lower bound: {plan.lower_bound:.2f}")
     reference = reference_for(instance.with_variant(plan.variant))
     if reference and reference.cost and plan.objective is not None:
-        gap = round(100 * (plan.objective / reference.cost - 1), 2) + 0.0
+        gap = 100 * (plan.objective / reference.cost - 1)
         lines.append(f"Gap: {gap:z.2f}% to {reference.cost:.2f} ({reference.kind})")
     return lines + _route_lines(plan)
 
