@@ -52,7 +52,10 @@ def test_a_stored_workspace_is_rebuilt_from_its_ledgers(stored):
     for name, rows in earlier.items():
         folder = workspace / name
         assert [{column: row[column] for column in rows[0]} for row in read_runs(folder)] == rows
-        assert read_result(folder)["headline"] in html.unescape((folder / "report.html").read_text())
+        result, page = read_result(folder), (folder / "report.html").read_text()
+        assert result["headline"] in html.unescape(page)
+        # A Taguchi report gives its predicted winner by its levels, not by this name.
+        assert result["best_config"] in page or result["best_config"] == "best-levels"
         assert_tracked_once(workspace, folder)
 
 
@@ -109,3 +112,5 @@ def test_a_stored_eager_study_of_an_own_solver_resumes_with_its_caps(tmp_path):
     assert {entry["id"] for entry in map(json.loads, kept) if entry["type"] == "run"} < set(runs.run_id)
     assert runs.run_id.is_unique
     assert (runs.phase == "search").sum() == 100
+    added = [entry for entry in map(json.loads, ledger.read_text().splitlines()[len(kept) :]) if entry["type"] == "run"]
+    assert min(entry["request"].get("bound") or 100_000 for entry in added) < 100_000
